@@ -1,0 +1,69 @@
+package engine
+
+// Data is what [Fit] clusters: a [*Table] of features or a list of [*Edges].
+// Items are numbered from 0, and Fit never modifies the data.
+type Data interface {
+	items() int
+}
+
+// Table holds one row of features per item.
+type Table struct {
+	// Columns all have the same number of rows.
+	Columns []Column
+	// Weights, if not nil, gives each item's positive prior weight.
+	Weights []float64
+	// ItemName, if not nil, names an item in messages in place of its number.
+	ItemName func(item int) string
+}
+
+// Column is one feature. It is a column of vectors if Width is positive, of
+// categories if Codes is not nil, and of numbers otherwise.
+type Column struct {
+	Name string
+
+	// Numbers has one value per item. NaN is missing.
+	Numbers []float64
+
+	// Vectors has Width values per item. A vector that holds a NaN is missing.
+	Vectors []float32
+	Width   int
+
+	// Codes has one index into Categories per item. A negative code is missing.
+	Codes      []int32
+	Categories []string
+}
+
+// Edges gives pairs of items and how alike they are.
+type Edges struct {
+	// Nodes is the number of items.
+	Nodes int
+	// From and To hold the two ends of each pair.
+	From, To []int32
+	// Values holds each pair's similarity, or nil for all ones. NaN is missing.
+	Values []float64
+	// Distances says that Values are distances, not similarities.
+	Distances bool
+	// Weights, if not nil, gives each item's positive prior weight.
+	Weights []float64
+	// ItemName, if not nil, names an item in messages in place of its number.
+	ItemName func(item int) string
+}
+
+func (c *Column) rows() int {
+	switch {
+	case c.Width > 0:
+		return len(c.Vectors) / c.Width
+	case c.Codes != nil:
+		return len(c.Codes)
+	}
+	return len(c.Numbers)
+}
+
+func (t *Table) items() int {
+	if len(t.Columns) == 0 {
+		return 0
+	}
+	return t.Columns[0].rows()
+}
+
+func (e *Edges) items() int { return e.Nodes }

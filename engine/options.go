@@ -1,0 +1,38 @@
+package engine
+
+// Options controls [Fit]. The zero value asks for every default. Text fields
+// take the same words as the SQL options of the same name.
+type Options struct {
+	K    int // number of clusters; 0 chooses it
+	MaxK int // ceiling for the choice of K
+
+	Method string // macrostate, lsd, margin
+
+	Missing string // skip, mean, error
+	Scale   string // auto, none, range, standard
+	Metric  string // euclidean, cosine, correlation, manhattan, mahalanobis, haversine
+
+	Kernel    string  // adaptive, diffusion, gaussian, linear
+	Neighbors int     // for the adaptive kernel
+	Sigma     float64 // for the gaussian kernel, in the units of the scaled features
+	Balance   string  // degree, uniform
+
+	Select       string  // auto, first_gap, last_gap
+	MinGap       float64 // least γ(k)/γ(k−1) that the papers' rules accept
+	MinCertainty float64 // least certainty that the papers' rules accept
+	Outliers     string  // auto, keep, prune
+	Depth        int     // levels of recursive analysis
+
+	Solver   string // rotation, multiplicative, hierarchical
+	Cut      string // ncut, rcut, autoregressive, variance
+	Rounding string // procrustes, kmeans, weighted_kmeans, yu_shi
+	Init     string // orthogonal, identity
+
+	Seed      int64
+	Threads   int
+	MaxMemory int64 // bytes
+
+	// Progress, if not nil, is told the current stage and the share of it that
+	// is done. It may be called from any goroutine, but never from two at once.
+	Progress func(stage string, done float64)
+}
