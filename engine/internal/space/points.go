@@ -1,5 +1,13 @@
 // Package space holds points in feature space and measures distances between them.
+//
+// The kernels compare a point with a block of [Lanes] others at once, in AVX2
+// and FMA where the processor has them and in pure Go elsewhere. They are
+// written here because gonum's assembly works on one pair of vectors at a time.
+// All subtract coordinates before squaring, so that the distance between close
+// points far from the origin keeps its digits.
 package space
+
+import "math"
 
 // Points is a row-major matrix of coordinates. Every metric but Manhattan has
 // been reduced to the Euclidean one by the time that rows become Points.
@@ -23,4 +31,25 @@ func (p *Points) Subset(rows []int32) *Points {
 		copy(q.Row(i), p.Row(int(r)))
 	}
 	return q
+}
+
+// Distance returns the distance between points i and j.
+func (p *Points) Distance(i, j int) float64 { return p.DistanceTo(i, p.Row(j)) }
+
+// DistanceTo returns the distance between point i and q.
+func (p *Points) DistanceTo(i int, q []float32) float64 {
+	row := p.Row(i)
+	q = q[:len(row)]
+	var sum float64
+	if p.Manhattan {
+		for d, x := range row {
+			sum += math.Abs(float64(x) - float64(q[d]))
+		}
+		return sum
+	}
+	for d, x := range row {
+		diff := float64(x) - float64(q[d])
+		sum += diff * diff
+	}
+	return math.Sqrt(sum)
 }

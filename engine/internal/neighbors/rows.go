@@ -1,0 +1,40 @@
+package neighbors
+
+import "math/bits"
+
+// identity returns the rows from 0 to n−1.
+func identity(n int) []int32 {
+	rows := make([]int32, n)
+	for i := range rows {
+		rows[i] = int32(i)
+	}
+	return rows
+}
+
+// spread returns the i-th of a sequence of places below n. Steps of the golden
+// ratio cover the range evenly at every length, and unlike a fixed stride do
+// not fall in with a period of the data.
+func spread(i, n int) int {
+	place, _ := bits.Mul64(uint64(i+1)*0x9e3779b97f4a7c15, uint64(n))
+	return int(place)
+}
+
+// grain returns how many items of the given number of operations make a piece
+// of parallel work: about a millisecond's worth.
+func grain(operations int) int { return 1 + (1<<19)/max(operations, 1) }
+
+// groupBy sorts rows into count groups, rows[i] into group[i], keeping their order.
+func groupBy(rows, group []int32, count int) [][]int32 {
+	size := make([]int, count)
+	for _, g := range group {
+		size[g]++
+	}
+	sorted, groups := make([]int32, len(rows)), make([][]int32, count)
+	for g, n := range size {
+		groups[g], sorted = sorted[:0:n], sorted[n:]
+	}
+	for i, g := range group {
+		groups[g] = append(groups[g], rows[i])
+	}
+	return groups
+}
