@@ -2,6 +2,7 @@ package eigen
 
 import (
 	"cmp"
+	"math"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -31,6 +32,8 @@ type iteration struct {
 	values     []float64
 	pEnergy    dense.Matrix // pᵀAp; empty before the first step
 	pLive      []bool       // false for a column of p that is zero
+	// settled marks pairs so accurate that their column of w is round-off, and is left out.
+	settled []bool
 	// leak bounds how much the steps have magnified round-off outside the space searched.
 	leak    float64
 	scratch []dense.Matrix
@@ -41,7 +44,7 @@ const restartEvery = 30
 
 // newIteration takes over x as the starting block.
 func newIteration(env *work.Env, problem pencil, x dense.Matrix) (*iteration, error) {
-	it := &iteration{env: env, pencil: problem, x: x, leak: 1, scratch: make([]dense.Matrix, env.Threads),
+	it := &iteration{env: env, pencil: problem, x: x, leak: 1, settled: make([]bool, x.Cols), scratch: make([]dense.Matrix, env.Threads),
 		p: dense.New(x.Rows, x.Cols), w: dense.New(x.Rows, x.Cols), r: dense.New(x.Rows, x.Cols)}
 	return it, it.restart()
 }
@@ -167,16 +170,17 @@ func (it *iteration) residuals(wanted int) (bool, error) {
 	}
 	// Only the diagonal is used, but 4×4 tiles along it are what the kernel does fast.
 	sizes, err := dense.Sum(it.env, it.x.Rows, it.x.Cols, 4, func(sum dense.Matrix, lo, hi, _ int) {
-		for c := 0; c < wanted; c += 4 {
+		for c := 0; c < it.x.Cols; c += 4 {
 			dense.TMulAdd(sum.Slice(c, c+4), it.r.Slice(lo, hi).Columns(c, c+4), it.w.Slice(lo, hi).Columns(c, c+4))
 		}
 	})
-	for j := range wanted {
-		if size := sizes.Row(j)[j%4]; !(max(size, -size) <= it.allowance(it.values, j)) {
-			return false, err
-		}
+	pass := true
+	for j := range it.settled {
+		size, allowed := math.Abs(sizes.Row(j)[j%4]), it.allowance(it.values, j)
+		it.settled[j] = size <= 1e-3*allowed
+		pass = pass && (j >= wanted || size <= allowed)
 	}
-	return true, err
+	return pass, err
 }
 
 // advance moves to the best block in the span of x, p and w.
@@ -201,6 +205,9 @@ func (it *iteration) advance() error {
 			copy(energy.Row(i)[b:], it.pEnergy.Row(i-b))
 		}
 		for c := range b {
+			if it.settled[c] || i >= size-b && it.settled[i-(size-b)] {
+				continue
+			}
 			j, g, e := size-b+c, measured.Row(i)[c], measured.Row(i)[b+c]
 			gram.Row(i)[j], gram.Row(j)[i] = g, g
 			energy.Row(i)[j], energy.Row(j)[i] = e, e
