@@ -16,6 +16,8 @@ type problem struct {
 	mass  []float64 // sum of their prior weights, scaled to a mean of 1 per item
 	// weighted says that the user gave prior weights.
 	weighted bool
+	// meanWeight turns a mass back into the user's weights. It is 1 without them.
+	meanWeight float64
 
 	// Exactly one of points and edges is set.
 	points *space.Points
@@ -23,6 +25,35 @@ type problem struct {
 	self   []float64    // each node's similarity to itself in an edge list, or nil
 
 	distances bool
+
+	// unit is the distance between points that stands for 1 in the scaled
+	// features: a power of two, and 1 unless their magnitudes are extreme.
+	// opts.Sigma is already in the points' units, and so is a "sigma" fact.
+	unit float64
+}
+
+// subset returns the problem on the given nodes, numbered in that order.
+func (p *problem) subset(nodes []int32) *problem {
+	q := *p
+	q.n, q.count, q.mass, q.self = len(nodes), gather(p.count, nodes), gather(p.mass, nodes), gather(p.self, nodes)
+	if p.points != nil {
+		q.points = p.points.Subset(nodes)
+	} else {
+		q.edges = p.edges.Subgraph(nodes)
+	}
+	return &q
+}
+
+// gather returns the values at the given places, or nil if there are no values.
+func gather(values []float64, at []int32) []float64 {
+	if values == nil {
+		return nil
+	}
+	picked := make([]float64, len(at))
+	for i, v := range at {
+		picked[i] = values[v]
+	}
+	return picked
 }
 
 // network is a diffusion on the nodes of a problem: (D − S)ψ = γ·diag(π)ψ.

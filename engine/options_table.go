@@ -1,0 +1,142 @@
+package engine
+
+import (
+	"math"
+	"runtime"
+	"strconv"
+)
+
+// The limits of a fit.
+const (
+	maxClusters  = 100
+	maxDepth     = 10
+	maxNeighbors = 1000
+	maxThreads   = 1024
+)
+
+// option declares one option. Parsing, validation, defaults, help and the
+// summary are all driven by these.
+type option struct {
+	name string
+	help string
+	value
+	// unused says why a fit with these resolved options would ignore this one,
+	// or is empty if it would not. It is nil for an option that always applies.
+	unused func(o *Options, input string) string
+}
+
+// optionTable is in the order of resolution: an option's default and use may
+// depend on the options above it.
+var optionTable = []option{
+	{"method", "the clustering method",
+		words(func(o *Options) *string { return &o.Method }, "macrostate", "lsd", "margin"), nil},
+	{"k", "number of clusters",
+		whole(func(o *Options) *int { return &o.K }, 1, maxClusters, 0), nil},
+	{"max_k", "ceiling for k=auto",
+		whole(func(o *Options) *int { return &o.MaxK }, 1, maxClusters, maxClusters),
+		func(o *Options, _ string) string { return when(o.K > 0, "k="+strconv.Itoa(o.K)) }},
+	{"missing", "what to do with a row that lacks a value",
+		words(func(o *Options) *string { return &o.Missing }, "skip", "mean", "error"), nil},
+	{"metric", "distance between rows; haversine takes latitude, longitude in degrees",
+		words(func(o *Options) *string { return &o.Metric },
+			"euclidean", "cosine", "correlation", "manhattan", "mahalanobis", "haversine"), featuresOnly},
+	{"scale", "rescaling of columns; auto rescales when they are plainly in different units",
+		words(func(o *Options) *string { return &o.Scale }, "auto", "none", "range", "standard"), featuresOnly},
+	{"kernel", "similarity as a function of distance; lsd and margin default to what suits them",
+		words(func(o *Options) *string { return &o.Kernel }, "adaptive", "diffusion", "gaussian", "linear").
+			defaulting(func(o *Options) { o.Kernel = when(o.Method == "macrostate", "adaptive") }),
+		func(o *Options, input string) string {
+			return when(input == "similarity" && o.Method == "macrostate", "input=similarity")
+		}},
+	{"neighbors", "neighbours of each row in the graph",
+		whole(func(o *Options) *int { return &o.Neighbors }, 1, maxNeighbors, 0),
+		func(o *Options, input string) string {
+			// The other methods also keep a Gaussian kernel sparse by neighbours.
+			sparse := o.Kernel == "gaussian" && o.Method != "macrostate"
+			return when(!sparse, kernelOnly(o, input, "adaptive"))
+		}},
+	{"sigma", "width of the gaussian kernel, exp(-d²/2σ²), in the units of the scaled columns",
+		number(func(o *Options) *float64 { return &o.Sigma }, "a number above 0", 0, math.MaxFloat64, 0),
+		func(o *Options, input string) string { return kernelOnly(o, input, "gaussian") }},
+	{"balance", "the equilibrium distribution; uniform is the default for kernel=diffusion",
+		words(func(o *Options) *string { return &o.Balance }, "degree", "uniform").
+			defaulting(func(o *Options) {
+				if o.Balance = "degree"; o.Kernel == "diffusion" {
+					o.Balance = "uniform"
+				}
+			}), methodOnly("macrostate")},
+	{"select", "how k is chosen: by all the evidence, or by the first or last gap in the spectrum",
+		words(func(o *Options) *string { return &o.Select }, "auto", "first_gap", "last_gap"), methodOnly("macrostate")},
+	{"outliers", "stray rows: set them aside, keep them in clusters, or prune them in a loop",
+		words(func(o *Options) *string { return &o.Outliers }, "auto", "keep", "prune"), nil},
+	{"min_gap", "least ratio of successive eigenvalues that first_gap and last_gap accept",
+		number(func(o *Options) *float64 { return &o.MinGap }, "a number of at least 1", 1, math.MaxFloat64, 3), gapRulesOnly},
+	{"min_certainty", "least certainty that first_gap and last_gap accept",
+		number(func(o *Options) *float64 { return &o.MinCertainty }, "a number above 0 and at most 1", 0, 1, 0.68), gapRulesOnly},
+	{"depth", "levels of recursive analysis",
+		whole(func(o *Options) *int { return &o.Depth }, 1, maxDepth, 1), methodOnly("macrostate")},
+	{"solver", "the algorithm of method=lsd",
+		words(func(o *Options) *string { return &o.Solver }, "rotation", "multiplicative", "hierarchical"), methodOnly("lsd")},
+	{"cut", "the criterion of method=margin; variance is the default for kernel=linear",
+		words(func(o *Options) *string { return &o.Cut }, "ncut", "rcut", "autoregressive", "variance").
+			defaulting(func(*Options) {}), methodOnly("margin")},
+	{"rounding", "how method=margin turns its relaxation into clusters",
+		words(func(o *Options) *string { return &o.Rounding }, "procrustes", "kmeans", "weighted_kmeans", "yu_shi"), methodOnly("margin")},
+	{"init", "where the rounding of method=margin starts",
+		words(func(o *Options) *string { return &o.Init }, "orthogonal", "identity"), methodOnly("margin")},
+	{"seed", "seed of every random choice", seedValue(), nil},
+	{"threads", "threads to use; the result does not depend on it",
+		whole(func(o *Options) *int { return &o.Threads }, 1, maxThreads, 0).
+			defaulting(func(o *Options) { o.Threads = runtime.GOMAXPROCS(0) }).described("all cores"), nil},
+	{"max_memory", "refuse a fit that would need more memory than this",
+		memoryValue().described("half of what the process may use"), nil},
+}
+
+func when(condition bool, text string) string {
+	if condition {
+		return text
+	}
+	return ""
+}
+
+func featuresOnly(_ *Options, input string) string { return when(input != "features", "input="+input) }
+
+func methodOnly(method string) func(*Options, string) string {
+	return func(o *Options, _ string) string {
+		return when(o.Method != method, "method="+o.Method+"; it needs method="+method)
+	}
+}
+
+// kernelOnly lets an option pass if the method has yet to pick its kernel.
+func kernelOnly(o *Options, input, kernel string) string {
+	if input == "similarity" && o.Kernel == "" {
+		return "input=similarity"
+	}
+	return when(o.Kernel != "" && o.Kernel != kernel, "kernel="+o.Kernel+"; it needs kernel="+kernel)
+}
+
+func gapRulesOnly(o *Options, input string) string {
+	if why := methodOnly("macrostate")(o, input); why != "" {
+		return why
+	}
+	return when(o.Select == "auto" && o.Outliers != "prune", "select=auto; it needs select=first_gap or select=last_gap")
+}
+
+// conflict says why two resolved values cannot go together, or is empty.
+func (o *Options) conflict(input string) string {
+	switch {
+	case o.Method == "macrostate" && o.Kernel == "linear":
+		return "kernel=linear needs method=lsd or method=margin"
+	case o.Method != "macrostate" && o.Outliers == "prune":
+		return "outliers=prune needs method=macrostate"
+	case input == "similarity" && (o.Kernel == "gaussian" || o.Kernel == "diffusion"):
+		return "kernel=" + o.Kernel + " is not used with input=similarity, as it needs distances"
+	case o.Missing == "mean" && input != "features":
+		return "missing=mean is not used with input=" + input + "; accepted: skip, error"
+	case o.Missing == "mean" && o.Metric == "haversine":
+		return "missing=mean is not used with metric=haversine, as half a position places nothing; accepted: skip, error"
+	case (o.Scale == "range" || o.Scale == "standard") && (o.Metric == "haversine" || o.Metric == "mahalanobis"):
+		return "scale=" + o.Scale + " is not used with metric=" + o.Metric + ", which has units of its own"
+	}
+	return ""
+}
