@@ -1,9 +1,20 @@
 package engine
 
+import (
+	"errors"
+
+	"github.com/sqlcluster/sqlcluster/engine/internal/features"
+	"github.com/sqlcluster/sqlcluster/engine/internal/work"
+)
+
+var errNoData = errors.New("the data is nil")
+
 // Data is what [Fit] clusters: a [*Table] of features or a list of [*Edges].
 // Items are numbered from 0, and Fit never modifies the data.
 type Data interface {
-	items() int
+	// input names the kind of data, as [Options.Check] takes it.
+	input() string
+	prepare(env *work.Env, opts Options) (*prepared, error)
 }
 
 // Table holds one row of features per item.
@@ -49,21 +60,23 @@ type Edges struct {
 	ItemName func(item int) string
 }
 
-func (c *Column) rows() int {
-	switch {
-	case c.Width > 0:
-		return len(c.Vectors) / c.Width
-	case c.Codes != nil:
-		return len(c.Codes)
+func (t *Table) input() string { return "features" }
+
+func (e *Edges) input() string {
+	if e != nil && e.Distances {
+		return "distance"
 	}
-	return len(c.Numbers)
+	return "similarity"
 }
 
-func (t *Table) items() int {
-	if len(t.Columns) == 0 {
-		return 0
+// checked returns the table as package features takes it, sharing its values.
+func (t *Table) checked() (*features.Table, error) {
+	if t == nil {
+		return nil, errNoData
 	}
-	return t.Columns[0].rows()
+	columns := make([]features.Column, len(t.Columns))
+	for j, c := range t.Columns {
+		columns[j] = features.Column(c)
+	}
+	return features.NewTable(columns, t.ItemName)
 }
-
-func (e *Edges) items() int { return e.Nodes }

@@ -96,6 +96,3 @@ type Fact struct {
 	Name  string
 	Value any
 }
-
-// Model scores new rows against a clustering.
-type Model struct{}

@@ -1,0 +1,81 @@
+package features
+
+import (
+	"slices"
+
+	"github.com/sqlcluster/sqlcluster/engine/internal/wire"
+)
+
+// Write stores the transform.
+func (t *Transform) Write(w *wire.Writer) {
+	w.Text(t.Missing)
+	w.Text(t.Metric)
+	w.Int(len(t.Columns))
+	for _, c := range t.Columns {
+		w.Text(c.Name)
+		w.Int(int(c.Kind))
+		if c.Kind == Categories {
+			w.Int(len(c.Categories))
+			for _, name := range c.Categories {
+				w.Text(name)
+			}
+			w.Int(c.Mode)
+			w.Float64(c.Step)
+			continue
+		}
+		w.Int(c.Width)
+		w.Int(len(c.Axes))
+		for _, a := range c.Axes {
+			w.Float64(a.Pre)
+			w.Float64(a.Shift)
+			w.Float64(a.Factor)
+		}
+		w.Floats(c.Fill)
+	}
+	w.Floats(t.Origin)
+	w.Floats(t.Whiten)
+}
+
+// ReadTransform loads a transform, which is safe to apply unless r.Err is set.
+func ReadTransform(r *wire.Reader) *Transform {
+	t := &Transform{Missing: r.Text(), Metric: r.Text()}
+	r.Require(slices.Contains([]string{"skip", "mean", "error"}, t.Missing), "its rule for missing values is unknown")
+	sphere := t.angular() || t.Metric == "haversine"
+	r.Require(sphere || slices.Contains([]string{"euclidean", "manhattan", "mahalanobis"}, t.Metric), "its metric is unknown")
+	t.Columns = make([]Coding, r.Int(MaxColumns))
+	r.Require(len(t.Columns) > 0, "it has no columns")
+	for j := range t.Columns {
+		t.Columns[j].read(r)
+	}
+	if err := t.checkShape(); err != nil {
+		r.Require(false, err.Error())
+	}
+	t.Origin, t.Whiten = r.Floats(), r.Floats()
+	raw := t.rawDim()
+	r.Require(t.Whiten == nil || t.Metric == "mahalanobis" && len(t.Whiten) <= raw*raw && len(t.Whiten)%raw == 0,
+		"its whitening does not fit its columns")
+	r.Require(t.Origin == nil || sphere && r.Err == nil && len(t.Origin) == t.Dim(), "its origin does not fit its columns")
+	return t
+}
+
+func (c *Coding) read(r *wire.Reader) {
+	c.Name, c.Kind = r.Text(), Kind(r.Int(int(Categories)))
+	if c.Kind == Categories {
+		c.Categories = make([]string, r.Count(1))
+		for level := range c.Categories {
+			c.Categories[level] = r.Text()
+			r.Require(level == 0 || c.Categories[level-1] < c.Categories[level], "its categories are out of order")
+		}
+		c.Mode, c.Step = r.Int(max(len(c.Categories)-1, 0)), r.Float64()
+		return
+	}
+	c.Width = r.Int(MaxDim)
+	c.Axes = make([]Axis, r.Count(24))
+	for a := range c.Axes {
+		c.Axes[a] = Axis{r.Float64(), r.Float64(), r.Float64()}
+	}
+	c.Fill = r.Floats()
+	dim := max(c.Width, 1)
+	r.Require((c.Kind == Vectors) == (c.Width > 0) && (len(c.Axes) <= 1 || len(c.Axes) == dim) && (c.Fill == nil || len(c.Fill) == dim),
+		"a column's scale does not fit its length")
+}

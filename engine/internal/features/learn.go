@@ -1,0 +1,269 @@
+package features
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/sqlcluster/sqlcluster/engine/internal/work"
+)
+
+// Settings are the options that shape the features, with defaults filled in.
+type Settings struct {
+	Missing, Scale, Metric string
+	// KeepOrigin says that inner products matter, not only distances, so that
+	// columns are not centred unless their scale asks for it.
+	KeepOrigin bool
+}
+
+// Learned is a table with the transform that suits it.
+type Learned struct {
+	*Transform
+	// Scale is the scale that was applied: none, range or standard.
+	Scale string
+	// Unit is the distance between points that stands for 1 in the scaled
+	// columns. It is a power of two, and 1 unless magnitudes are extreme.
+	Unit     float64
+	Warnings []string
+
+	table    *Table
+	settings Settings
+	census   *census
+	rows     []int32    // those that take part
+	spreads  [][]spread // per column: of its numbers, or of each coordinate
+}
+
+// Learn chooses the transform for a table.
+func Learn(env *work.Env, t *Table, s Settings) (*Learned, error) {
+	l := &Learned{
+		Transform: &Transform{Missing: s.Missing, Metric: s.Metric, Columns: make([]Coding, len(t.Columns))},
+		Scale:     s.Scale, Unit: 1, table: t, settings: s,
+	}
+	if err := env.Fits("reading the columns", int64(t.Rows)*int64(16+8*min(env.Threads, len(t.Columns)))); err != nil {
+		return nil, err
+	}
+	var err error
+	if l.census, err = t.scan(env, s.Missing); err != nil {
+		return nil, err
+	}
+	l.rows = make([]int32, 0, t.Rows)
+	for i := range t.Rows {
+		if l.census.usable(i, s.Missing) {
+			l.rows = append(l.rows, int32(i))
+		}
+	}
+	for j := range t.Columns {
+		c := &t.Columns[j]
+		l.Columns[j] = Coding{Name: c.Name, Kind: c.Kind(), Width: c.Width}
+		if c.Kind() == Categories {
+			l.Columns[j].learnCategories(c, l.rows)
+		}
+	}
+	if err := l.measureColumns(env); err != nil {
+		return nil, err
+	}
+	l.setScales()
+	if len(l.rows) == 0 {
+		l.Metric = "euclidean" // no row will be placed, and the columns' kinds may be guesses
+	}
+	if err := l.checkShape(); err != nil {
+		return nil, err
+	}
+	l.warnOfColumns()
+	return l, l.learnMetric(env)
+}
+
+// centred reports whether only the differences between rows matter.
+func (l *Learned) centred() bool {
+	return !l.settings.KeepOrigin && !l.angular() && l.Metric != "haversine"
+}
+
+// measureColumns fills spreads. A vector's coordinates are measured only if
+// something depends on them, which spares the usual table of embeddings.
+func (l *Learned) measureColumns(env *work.Env) error {
+	s := l.settings
+	moments := s.Scale == "standard" || s.Missing == "mean"
+	coordinates := moments || s.Scale == "range" || s.Metric == "mahalanobis" ||
+		s.Scale == "auto" && len(l.Columns) > 1 && !l.angular()
+	var jobs [][2]int
+	l.spreads = make([][]spread, len(l.Columns))
+	for j, c := range l.Columns {
+		if c.Kind == Numbers || c.Kind == Vectors && coordinates {
+			l.spreads[j] = make([]spread, max(c.Width, 1))
+			for a := range l.spreads[j] {
+				jobs = append(jobs, [2]int{j, a})
+			}
+		}
+	}
+	scratch := make([][]float64, env.Threads)
+	return env.For(len(jobs), 1, func(job, _, worker int) {
+		j, a := jobs[job][0], jobs[job][1]
+		scratch[worker] = l.values(slices.Grow(scratch[worker][:0], len(l.rows)), j, a)
+		l.spreads[j][a] = measure(scratch[worker], moments)
+	})
+}
+
+// values appends the values present in coordinate a of column j.
+func (l *Learned) values(dst []float64, j, a int) []float64 {
+	c, peaks := &l.table.Columns[j], l.census.peaks[j]
+	for _, i := range l.rows {
+		if c.Width == 0 {
+			if x := c.Numbers[i]; !math.IsNaN(x) {
+				dst = append(dst, x)
+			}
+		} else if !math.IsNaN(float64(peaks[i])) {
+			dst = append(dst, float64(c.Vectors[int(i)*c.Width+a]))
+		}
+	}
+	return dst
+}
+
+// width returns the range of column j. That of a vector is the diagonal of its
+// box, so that a scaled vector counts as much as one scaled column.
+func (l *Learned) width(j int) (width float64) {
+	for _, s := range l.spreads[j] {
+		if l.Metric == "manhattan" {
+			width += s.width()
+		} else {
+			width = math.Hypot(width, s.width())
+		}
+	}
+	return width
+}
+
+func (l *Learned) chooseScale() string {
+	switch {
+	case l.Metric == "mahalanobis": // the whitening starts from columns of like size
+		return "range"
+	case l.settings.Scale != "auto":
+		return l.settings.Scale
+	case l.angular() || l.Metric == "haversine": // rescaling would move the origin
+		return "none"
+	}
+	var widths []float64
+	categories := false
+	for j, c := range l.Columns {
+		categories = categories || len(c.Categories) > 1
+		if w := l.width(j); w > 0 {
+			widths = append(widths, w)
+		}
+	}
+	return autoScale(widths, categories)
+}
+
+func (l *Learned) setScales() {
+	l.Scale = l.chooseScale()
+	if l.Scale == "none" && !l.angular() && l.Metric != "haversine" {
+		l.Unit = l.chooseUnit()
+	}
+	// Constant columns are dropped, unless they are all that tells a new row
+	// from the one that was fitted.
+	dropConstant := false
+	for j, c := range l.Columns {
+		dropConstant = dropConstant || l.centred() && (l.width(j) > 0 || c.Kind == Vectors || len(c.Categories) > 1)
+	}
+	for j := range l.Columns {
+		c := &l.Columns[j]
+		switch {
+		case c.Kind == Categories:
+			// Two categories differ as much as the ends of a range do, or as
+			// two z-scores do on average.
+			if c.Step = l.Unit; l.Scale == "standard" {
+				c.Step = math.Sqrt2
+			}
+			if dropConstant && len(c.Categories) < 2 {
+				c.Step = 0
+			}
+		case c.Kind == Vectors && l.Scale == "none":
+			c.Axes = []Axis{{Pre: l.Unit, Factor: 1}} // already float32, so centring would gain nothing
+		case c.Kind == Vectors && l.settings.Scale == "auto" && l.Metric != "mahalanobis":
+			if w := l.width(j); w > 0 {
+				c.Axes = []Axis{{Pre: 1, Factor: 1 / w}}
+			}
+		case c.Kind == Vectors || l.width(j) > 0 || !dropConstant:
+			for _, s := range l.spreads[j] {
+				c.Axes = append(c.Axes, l.axis(s))
+			}
+		}
+		if l.Missing == "mean" {
+			for _, s := range l.spreads[j] {
+				c.Fill = append(c.Fill, s.mean/s.pre)
+			}
+		}
+	}
+	if l.Metric == "mahalanobis" {
+		l.Scale = "none"
+	}
+}
+
+// axis scales one coordinate. Where the origin is free it is the median, about
+// which a float32 has its finest steps.
+func (l *Learned) axis(s spread) Axis {
+	a := Axis{Pre: s.pre, Shift: s.median}
+	switch {
+	case l.Scale == "none" && l.centred():
+		return Axis{l.Unit, s.median / s.pre * l.Unit, 1}
+	case l.Scale == "none":
+		return Axis{l.Unit, 0, 1}
+	case s.lo == s.hi:
+		return Axis{}
+	case l.Scale == "standard":
+		a.Shift, a.Factor = s.mean, 1/s.stddev
+	default:
+		if a.Factor = 1 / (s.hi - s.lo); !l.centred() {
+			a.Shift = s.lo
+		}
+	}
+	return a
+}
+
+// chooseUnit leaves unscaled columns in their units unless their squared
+// distances would come near the ends of float32.
+func (l *Learned) chooseUnit() float64 {
+	size := 0.0
+	for j, c := range l.Columns {
+		switch {
+		case c.Kind == Vectors:
+			size = max(size, l.typicalPeak(j))
+		case c.Kind == Numbers && l.centred():
+			size = max(size, l.width(j))
+		case c.Kind == Numbers:
+			s := l.spreads[j][0]
+			size = max(size, max(-s.lo, s.hi)/s.pre)
+		case len(c.Categories) > 1:
+			size = max(size, 1)
+		}
+	}
+	if size == 0 || 0x1p-30 < size && size < 0x1p30 {
+		return 1
+	}
+	return nearOne(size)
+}
+
+func (l *Learned) typicalPeak(j int) float64 {
+	peaks := make([]float64, 0, len(l.rows))
+	for _, i := range l.rows {
+		if x := l.census.peaks[j][i]; x > 0 {
+			peaks = append(peaks, float64(x))
+		}
+	}
+	s := measure(peaks, false)
+	return s.hi / s.pre
+}
+
+// checkShape refuses columns that the metric cannot take. A decoded Transform
+// passes through it too.
+func (t *Transform) checkShape() error {
+	dim := t.rawDim()
+	switch {
+	case dim > MaxDim:
+		return fmt.Errorf("the columns make %d coordinates in all; the limit is %d", dim, MaxDim)
+	case t.Metric == "mahalanobis" && dim > maxWhitened:
+		return fmt.Errorf("the columns make %d coordinates in all; the limit for metric=mahalanobis is %d", dim, maxWhitened)
+	case t.angular() && dim < 2:
+		return fmt.Errorf("metric=%s needs a vector or at least two columns", t.Metric)
+	case t.Metric == "haversine" && (dim != 2 || slices.ContainsFunc(t.Columns, func(c Coding) bool { return c.Kind == Categories })):
+		return fmt.Errorf("metric=%s needs exactly two numbers: latitude, then longitude, in degrees", t.Metric)
+	}
+	return nil
+}

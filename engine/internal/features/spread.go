@@ -1,0 +1,163 @@
+package features
+
+import (
+	"math"
+	"slices"
+)
+
+// spread describes a column without its wild values. Every field but pre is of
+// the values times pre, a power of two that brings them near 1, so that no
+// magnitude overflows or underflows.
+type spread struct {
+	pre            float64
+	lo, hi, median float64
+	mean, stddev   float64 // only if asked for
+}
+
+// width returns the range in the column's own units, saturating at the largest float.
+func (s *spread) width() float64 { return min((s.hi-s.lo)/s.pre, math.MaxFloat64) }
+
+// fence is how far beyond the core of a column a value must lie to be wild, in
+// widths of the core. At 2, normal and exponential tails are tame at any number
+// of rows, and so is a rare 3 on a scale of mostly 0 and 1.
+const fence = 2
+
+// strays returns how many values at each end of n may be wild: few enough to be
+// accidents, and none of a handful.
+func strays(n int) int {
+	return min(max(int(math.Ceil(math.Sqrt(float64(n))/2)), n/100), n/8)
+}
+
+// measure describes finite values, and reorders them. Wild values are only left
+// out of the description: they keep their distance, so a small far group is
+// still a group.
+func measure(v []float64, moments bool) spread {
+	n := len(v)
+	if n == 0 {
+		return spread{pre: 1}
+	}
+	t, mid := strays(n), n/2
+	median := nth(v, mid)
+	low, high := nth(v[:mid+1], t), nth(v[mid:], n-1-t-mid)
+	tails := slices.Concat(v[:t], v[n-t:])
+
+	// Halves, because the difference of two finite values may not be finite.
+	reach := fence * (high/2 - low/2)
+	if low == high {
+		reach = (fence + 1) * typicalDeparture(tails, low)
+	}
+	lo, hi := low, high
+	for _, x := range tails {
+		if low/2-x/2 <= reach && x/2-high/2 <= reach {
+			lo, hi = min(lo, x), max(hi, x)
+		}
+	}
+	s := spread{pre: nearOne(max(-lo, hi))}
+	// Adding 0 turns −0 into 0, which would otherwise depend on the order.
+	s.lo, s.hi, s.median = lo*s.pre+0, hi*s.pre+0, median*s.pre+0
+	if s.mean = s.median; moments && lo < hi {
+		s.addMoments(v)
+	}
+	return s
+}
+
+// typicalDeparture returns half the median distance from x of the values that
+// differ from it. It is the scale of a column that nearly always holds x, such
+// as a rare flag.
+func typicalDeparture(values []float64, x float64) float64 {
+	var d []float64
+	for _, y := range values {
+		if y != x {
+			d = append(d, math.Abs(y/2-x/2))
+		}
+	}
+	if len(d) == 0 {
+		return 0
+	}
+	return nth(d, (len(d)-1)/2)
+}
+
+// nearOne returns a power of two that takes size to about 1, and whose inverse
+// is a float too.
+func nearOne(size float64) float64 {
+	_, exp := math.Frexp(size)
+	return math.Ldexp(1, min(max(-exp, -1000), 1000))
+}
+
+func (s *spread) addMoments(v []float64) {
+	var sum, squares exactSum
+	n, width := 0.0, s.hi-s.lo
+	for _, x := range v {
+		if x *= s.pre; s.lo <= x && x <= s.hi {
+			z := (x - s.median) / width
+			sum.add(z)
+			squares.add(z * z)
+			n++
+		}
+	}
+	mean := sum.value() / n
+	s.mean, s.stddev = s.median+mean*width, math.Sqrt(max(squares.value()/n-mean*mean, 0))*width
+}
+
+// exactSum adds up to 2³¹ values of [−1, 1] in fixed point, to 62 bits each, so
+// that their order does not matter.
+type exactSum struct{ high, low int64 }
+
+func (s *exactSum) add(z float64) {
+	z *= 1 << 31
+	whole := int64(z)
+	s.high += whole
+	s.low += int64((z - float64(whole)) * (1 << 31))
+}
+
+func (s *exactSum) value() float64 { return (float64(s.high) + float64(s.low)/(1<<31)) / (1 << 31) }
+
+// Median returns the upper median of some values, and reorders them.
+func Median(v []float64) float64 { return nth(v, len(v)/2) }
+
+// nth returns the value of rank k and puts it at v[k], with none larger before
+// it and none smaller after. The standard library can only sort, which costs
+// twenty times as much on a million values.
+func nth(v []float64, k int) float64 {
+	// Sorting what is left after 64 rounds bounds the cost of unlucky pivots.
+	for round := uint64(1); len(v) > 16 && round < 64; round++ {
+		at := func(i uint64) float64 { return v[mix(3*round+i)%uint64(len(v))] }
+		a, b, c := at(0), at(1), at(2)
+		pivot := max(min(a, b), min(max(a, b), c))
+		below := partition(v, pivot)
+		if k < below {
+			v = v[:below]
+			continue
+		}
+		if below == 0 {
+			// The pivot is the least value: set all its copies aside.
+			if below = partition(v, math.Nextafter(pivot, math.Inf(1))); k < below {
+				return pivot
+			}
+		}
+		v, k = v[below:], k-below
+	}
+	slices.Sort(v)
+	return v[k]
+}
+
+// partition moves the values below pivot to the front and counts them. Its loop
+// has no branch that depends on the data.
+func partition(v []float64, pivot float64) (below int) {
+	for i, x := range v {
+		v[i], v[below] = v[below], x
+		step := 0
+		if x < pivot {
+			step = 1
+		}
+		below += step
+	}
+	return below
+}
+
+// mix is the finalizer of SplitMix64.
+func mix(h uint64) uint64 {
+	h = (h ^ h>>30) * 0xbf58476d1ce4e5b9
+	h = (h ^ h>>27) * 0x94d049bb133111eb
+	return h ^ h>>31
+}

@@ -1,0 +1,192 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"math"
+	"runtime"
+	"sync"
+
+	"github.com/sqlcluster/sqlcluster/engine/internal/features"
+	"github.com/sqlcluster/sqlcluster/engine/internal/neighbors"
+	"github.com/sqlcluster/sqlcluster/engine/internal/space"
+	"github.com/sqlcluster/sqlcluster/engine/internal/work"
+)
+
+// Model scores new rows against a clustering. It holds the fit's scaling and
+// categories, and its distinct rows with their weights. Any number of goroutines
+// may predict with one Model at once.
+type Model struct {
+	transform *features.Transform
+	points    *space.Points
+	k         int
+	weights   []float64 // k for each point, NaN for an outlier
+	hard      bool      // every weight is 0 or 1
+
+	indexing sync.Mutex
+	index    *neighbors.Index // built by the first prediction
+}
+
+var errEmptyModel = errors.New("the model is empty: it must come from a fit on a table, or from UnmarshalBinary")
+
+// ModelColumn describes a column that a [Model] takes. It holds vectors if
+// Width is positive, categories if Categorical is set, and numbers otherwise.
+type ModelColumn struct {
+	Name        string
+	Width       int
+	Categorical bool
+}
+
+// K returns the number of clusters.
+func (m *Model) K() int { return m.k }
+
+// Columns returns the columns of the fit, in order.
+func (m *Model) Columns() []ModelColumn {
+	if m.transform == nil {
+		return nil
+	}
+	columns := make([]ModelColumn, len(m.transform.Columns))
+	for j, c := range m.transform.Columns {
+		columns[j] = ModelColumn{c.Name, c.Width, c.Kind == features.Categories}
+	}
+	return columns
+}
+
+// Predict returns K weights for each row of a table, whose columns are matched
+// to the model's by position and whose categories by name. It uses all cores if
+// threads is 0.
+//
+// A row of the fit gets the weights that it had there, and any other a mean of
+// the weights of the rows near it. The weights are NaN for a row that is far
+// from all of those, nearest to an outlier, or skipped for a missing value. A
+// category that the fit never saw counts as a missing value.
+func (m *Model) Predict(ctx context.Context, t *Table, threads int) (weights []float64, err error) {
+	defer recoverAs(&err)
+	if m == nil || m.transform == nil {
+		return nil, errEmptyModel
+	}
+	table, err := t.checked()
+	if err != nil {
+		return nil, err
+	}
+	if threads <= 0 {
+		threads = runtime.GOMAXPROCS(0)
+	}
+	env := &work.Env{Ctx: ctx, Threads: min(threads, maxThreads)}
+	points, placed, err := m.transform.Apply(env, table)
+	if err != nil || m.k == 0 {
+		return nil, err
+	}
+	index, err := m.indexed(env)
+	if err != nil {
+		return nil, err
+	}
+	weights = make([]float64, points.N*m.k)
+	// A search may cost a pass over the model in many dimensions, so the pieces
+	// shrink with them to stay interruptible.
+	err = env.For(points.N, max(1024/points.Dim, 1), func(lo, hi, _ int) {
+		var near []neighbors.Neighbor
+		for i := lo; i < hi; i++ {
+			w := weights[i*m.k:][:m.k]
+			if placed[i] {
+				near = index.Nearest(points.Row(i), consulted, near)
+			}
+			if !placed[i] || !m.extend(w, near) {
+				fillNaN(w)
+			}
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	return weights, nil
+}
+
+func (m *Model) indexed(env *work.Env) (*neighbors.Index, error) {
+	m.indexing.Lock()
+	defer m.indexing.Unlock()
+	if m.index == nil {
+		index, err := neighbors.NewIndex(env, m.points)
+		if err != nil {
+			return nil, err
+		}
+		m.index = index
+	}
+	return m.index, nil
+}
+
+// consulted is the number of neighbours behind a prediction. The kernel gives
+// the last of them about a hundredth of the say, so more would change nothing.
+const consulted = 10
+
+func (m *Model) weightsOf(n neighbors.Neighbor) []float64 { return m.weights[int(n.Index)*m.k:][:m.k] }
+
+// extend is the Nyström extension of the weights to a point with the given
+// neighbours. It reports whether there is an answer.
+//
+// The kernel is exp(−d²/2h²)/d², as in Eq. 24 of White and Shalloway 2009, with
+// h half the distance of the last neighbour. Its pole makes the extension pass
+// through the weights of the fit.
+func (m *Model) extend(w []float64, near []neighbors.Neighbor) bool {
+	if math.IsNaN(m.weightsOf(near[0])[0]) {
+		return false
+	}
+	if near[0].Dist == 0 {
+		copy(w, m.weightsOf(near[0]))
+		return true
+	}
+	if m.isFar(near) {
+		return false
+	}
+	sum, last := 0.0, float64(near[len(near)-1].Dist)
+	for _, n := range near {
+		theirs := m.weightsOf(n)
+		if math.IsNaN(theirs[0]) {
+			continue
+		}
+		d := float64(n.Dist) / last
+		kernel := math.Exp(-2*d*d) / (d * d)
+		sum += kernel
+		for c, x := range theirs {
+			w[c] += kernel * x
+		}
+	}
+	for c := range w {
+		w[c] = min(w[c]/sum, 1)
+	}
+	if best := breakTie(w); m.hard {
+		clear(w)
+		w[best] = 1
+	}
+	return true
+}
+
+// isFar reports whether a point lies outside the data: its neighbours are all
+// about equally far from it, and much closer to one another. The test has no
+// length of its own, so it serves dense and sparse regions alike.
+func (m *Model) isFar(near []neighbors.Neighbor) bool {
+	// A neighbour's spacing is its distance to the third nearest of the others,
+	// which one close pair cannot shrink. In an even planar cloud a hole of three
+	// spacings' radius would have held some thirty rows, so chance leaves none.
+	const rank, spacings = 3, 3
+	first := float64(near[0].Dist)
+	if 2*first <= float64(near[len(near)-1].Dist) {
+		return false
+	}
+	// The median spacing decides, so that one stray neighbour does not.
+	loose := 0
+	for _, a := range near {
+		within := -1 // a itself
+		for _, b := range near {
+			if spacings*m.points.Distance(int(a.Index), int(b.Index)) < first {
+				within++
+			}
+		}
+		if within < min(rank, len(near)-1) {
+			if loose++; 2*loose >= len(near) {
+				return false
+			}
+		}
+	}
+	return true
+}
