@@ -1,0 +1,17 @@
+/* The entry points of the loadable library. They are in C so that a forked
+** child, in which Go cannot run, is refused before it gets there. */
+
+typedef struct sqlite3 sqlite3;
+typedef struct sqlite3_api_routines sqlite3_api_routines;
+
+/* In sql/internal/shim. */
+int fc_register(sqlite3 *db, char **error, const sqlite3_api_routines *api);
+
+int sqlite3_fuzzycluster_init(sqlite3 *db, char **error, const sqlite3_api_routines *api) {
+  return fc_register(db, error, api);
+}
+
+/* SQLite tries this name first, so the file may be renamed. */
+int sqlite3_extension_init(sqlite3 *db, char **error, const sqlite3_api_routines *api) {
+  return fc_register(db, error, api);
+}

@@ -1,0 +1,110 @@
+package sql
+
+import (
+	"context"
+
+	"github.com/sqlcluster/sqlcluster/engine"
+	"github.com/sqlcluster/sqlcluster/sql/internal/request"
+	"github.com/sqlcluster/sqlcluster/sql/internal/shim"
+	"github.com/sqlcluster/sqlcluster/sql/internal/source"
+)
+
+// session is what the functions of one connection share.
+type session struct {
+	conn *shim.Conn
+}
+
+// clustering is a source, as it was read, and the engine's answer on it.
+type clustering struct {
+	source  *source.Source
+	request *request.Request
+	*source.Input
+	// result is empty, with no rows for any table, if the source is.
+	result *engine.Result
+}
+
+// read reads a source. No counter tells whether a source has changed, since a
+// rollback moves none, so it is read for every statement.
+func read(from *source.Source, r *request.Request) (*clustering, error) {
+	in, err := from.Read(r)
+	if err != nil {
+		reclaim(collectAbove) // how much had been read is not known
+		return nil, err
+	}
+	return &clustering{source: from, request: r, Input: in, result: &engine.Result{}}, nil
+}
+
+// fit runs the engine. It is called inside [shim.Conn.Wait].
+func (s *session) fit(ctx context.Context, c *clustering) (err error) {
+	if c.Keys.Len() > 0 {
+		options := c.request.Options
+		options.Progress = s.conn.Report
+		c.result, err = engine.Fit(ctx, c.Data(), options)
+	}
+	return err
+}
+
+// footprint returns about how much memory a fit of c goes through.
+func (c *clustering) footprint() int64 {
+	const graphAndVectors = 1 << 10 // bytes an item
+	return c.Bytes + graphAndVectors*int64(c.Keys.Len())
+}
+
+// cluster answers a table function, from the cache if it can.
+func (s *session) cluster(from *source.Source, arguments []string) (*clustering, error) {
+	r, err := request.Parse(&from.Scope, arguments)
+	if err != nil {
+		return nil, err
+	}
+	c, err := read(from, r)
+	if err != nil {
+		return nil, err
+	}
+	err = s.conn.Wait(func(ctx context.Context) error {
+		key := fingerprint(c.Input, r.Options)
+		if cached := results.get(key, s); cached != nil {
+			c.result = cached
+			return nil
+		}
+		if err := s.fit(ctx, c); err != nil {
+			return err
+		}
+		c.result.Model = nil // it holds a copy of the data, and no table needs it
+		results.put(key, c.result, s)
+		return nil
+	})
+	if c.Table, c.Edges = nil, nil; err != nil {
+		reclaim(c.footprint())
+		return nil, err
+	}
+	return c, nil
+}
+
+// open answers a table function with the page that show makes of a clustering.
+func (s *session) open(arguments []string, show func(*clustering) shim.Page) (shim.Stream, error) {
+	from, err := source.Find(s.conn, arguments[0], "")
+	if err != nil {
+		return nil, err
+	}
+	c, err := s.cluster(from, arguments[1:])
+	if err != nil {
+		return nil, err
+	}
+	return reclaiming{shim.Single(show(c)), c.footprint()}, nil
+}
+
+// byItem binds a table function that has rows for each item.
+func byItem(shape shim.Shape) func(*session, *function) shim.Function {
+	return func(s *session, _ *function) shim.Function {
+		return shim.Function{Arguments: -1, Keyed: true, Open: func(arguments []string) (shim.Stream, error) {
+			return s.open(arguments, func(c *clustering) shim.Page { return c.items(shape) })
+		}}
+	}
+}
+
+// listing binds a table function that is one of [listings].
+func listing(s *session, f *function) shim.Function {
+	return shim.Function{Arguments: -1, Open: func(arguments []string) (shim.Stream, error) {
+		return s.open(arguments, func(c *clustering) shim.Page { return c.listing(f) })
+	}}
+}

@@ -1,0 +1,138 @@
+package sql
+
+import (
+	"strings"
+
+	"github.com/sqlcluster/sqlcluster/engine/metrics"
+	"github.com/sqlcluster/sqlcluster/sql/internal/cell"
+	"github.com/sqlcluster/sqlcluster/sql/internal/request"
+	"github.com/sqlcluster/sqlcluster/sql/internal/shim"
+)
+
+// version is what fuzzy_version() returns.
+const version = "0.1.0"
+
+// function declares one SQL name. Registration, fuzzy_help and the reference
+// page are all driven by these.
+type function struct {
+	name, kind string
+	// parameters is for help, and columns declares what a table gives.
+	parameters, columns string
+	help                string
+	bind                func(s *session, f *function) shim.Function
+}
+
+const (
+	fitParameters = "source, column..., 'option=value'..."
+	weightColumns = "item, cluster INTEGER, weight REAL"
+)
+
+func functions() []function {
+	return []function{
+		{"fuzzy_cluster", "table", fitParameters, weightColumns,
+			"each item's weight in each cluster", byItem(shim.Weights)},
+		{"fuzzy_labels", "table", fitParameters, weightColumns + ", status TEXT",
+			"each item's strongest cluster; status is ok, outlier or missing", byItem(shim.Labels)},
+		{"fuzzy_certainties", "table", fitParameters,
+			"cluster INTEGER, certainty REAL, size INTEGER, mass REAL, representative, path TEXT",
+			"each cluster's certainty, the items it wins, the sum of its weights, its most typical item and its place in a hierarchy", listing},
+		{"fuzzy_spectrum", "table", fitParameters,
+			"k INTEGER, eigenvalue REAL, gap REAL, min_certainty REAL, accepted INTEGER, chosen INTEGER, valley REAL",
+			"the evidence for each number of clusters; NULL where it was not evaluated", listing},
+		{"fuzzy_summary", "table", fitParameters, "name TEXT, value",
+			"facts about the run, every option as resolved, and a row for each warning", listing},
+		{"fuzzy_profile", "table", fitParameters, "cluster INTEGER, feature TEXT, mean REAL, stddev REAL",
+			"each column's weighted mean and spread in each cluster, in the source's units; a category's mean is its share", listing},
+		{"fuzzy_transitions", "table", fitParameters, "source INTEGER, target INTEGER, rate REAL, overlap REAL",
+			"the rate of diffusion and the overlap between each pair of clusters", listing},
+		{"fuzzy_embedding", "table", fitParameters, "item, axis INTEGER, value REAL",
+			"each item's spectral coordinates", byItem(shim.Axes)},
+		{"fuzzy_ari", "aggregate", "truth, cluster", "",
+			"adjusted Rand index: 1 for equal partitions, about 0 for unrelated ones", score((*contingency).ARI)},
+		{"fuzzy_rand_index", "aggregate", "truth, cluster", "",
+			"share of pairs of rows on which the partitions agree", score((*contingency).Rand)},
+		{"fuzzy_nmi", "aggregate", "truth, cluster", "",
+			"normalized mutual information: 1 for equal partitions, 0 for independent ones", score((*contingency).NMI)},
+		{"fuzzy_misclassification", "aggregate", "truth, cluster", "",
+			"share of rows outside the best one-to-one matching of clusters to classes", score((*contingency).Misclassification)},
+		{"fuzzy_perplexity", "aggregate", "truth, cluster", "",
+			"effective number of classes in a cluster; 1 is best", score((*contingency).Perplexity)},
+		{"fuzzy_version", "scalar", "", "", "the version of the extension", bindVersion},
+		{"fuzzy_help", "table", "", `kind TEXT, name TEXT, usage TEXT, returns TEXT, default_value TEXT, help TEXT`,
+			"a row for each function and option", bindHelp},
+	}
+}
+
+// columnNames returns the names of a table's columns.
+func (f *function) columnNames() []string {
+	var names []string
+	for declaration := range strings.SplitSeq(f.columns, ", ") {
+		name, _, _ := strings.Cut(declaration, " ")
+		names = append(names, name)
+	}
+	return names
+}
+
+func init() {
+	shim.OnConnect = func(conn *shim.Conn) error {
+		s := &session{conn: conn}
+		conn.OnClose(func() { results.leave(s) })
+		for _, f := range functions() {
+			bound := f.bind(s, &f)
+			bound.Name, bound.Columns = f.name, strings.Split(f.columns, ", ")
+			if err := conn.Add(bound); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+}
+
+func bindVersion(*session, *function) shim.Function {
+	return shim.Function{Pure: true, Scalar: func(*cell.List, *any) (cell.Value, error) { return cell.String(version), nil }}
+}
+
+func bindHelp(_ *session, self *function) shim.Function {
+	return shim.Function{Pure: true, Open: func([]string) (shim.Stream, error) {
+		page := shim.Page{Width: len(self.columnNames())}
+		for _, f := range functions() {
+			page.Values.Add(f.kind, f.name, f.name+"("+f.parameters+")", orNull(strings.Join(f.columnNames(), ", ")), nil, f.help)
+		}
+		for _, o := range request.Options() {
+			page.Values.Add("option", o.Name, o.Values, nil, o.Default, o.Help)
+		}
+		return shim.Single(page), nil
+	}}
+}
+
+func orNull(text string) any {
+	if text == "" {
+		return nil
+	}
+	return text
+}
+
+type contingency = metrics.Contingency[cell.Key]
+
+// scorer is an aggregate over (truth, cluster). As SQL's own aggregates do, it
+// passes over rows with a NULL.
+type scorer struct {
+	counts  contingency
+	measure func(*contingency) float64
+}
+
+func score(measure func(*contingency) float64) func(*session, *function) shim.Function {
+	return func(*session, *function) shim.Function {
+		return shim.Function{Arguments: 2, Pure: true, Aggregate: func() shim.Aggregate { return &scorer{measure: measure} }}
+	}
+}
+
+func (s *scorer) Add(rows *cell.List) {
+	for at := 0; at+1 < rows.Len(); at += 2 {
+		if truth, cluster := rows.At(at), rows.At(at+1); truth.Type != cell.Null && cluster.Type != cell.Null {
+			s.counts.Add(truth.Key(), cluster.Key())
+		}
+	}
+}
+
+func (s *scorer) Result() cell.Value { return cell.Float(s.measure(&s.counts)) }

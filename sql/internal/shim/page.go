@@ -1,0 +1,146 @@
+package shim
+
+// #include "shim.h"
+import "C"
+
+import (
+	"errors"
+	"runtime"
+	"slices"
+	"unsafe"
+
+	"github.com/sqlcluster/sqlcluster/engine"
+	"github.com/sqlcluster/sqlcluster/sql/internal/cell"
+)
+
+// Shape says how a [Page] becomes rows.
+type Shape int
+
+// The shapes. In all but Cells, an item with a negative label has one row, with
+// NULL in the second and third columns.
+const (
+	Cells   Shape = C.FC_CELLS   // Width values a row
+	Weights Shape = C.FC_WEIGHTS // item, cluster, weight: Width rows an item
+	Labels  Shape = C.FC_LABELS  // item, cluster, weight, status: one row an item
+	Axes    Shape = C.FC_AXES    // item, axis, value: Width rows an item
+)
+
+// Page is some rows of a table. C reads its arrays in place.
+type Page struct {
+	Shape Shape
+	Width int
+	// Whole says that the page is the entire table. The cursor then keeps it,
+	// and finds items in it by itself.
+	Whole bool
+
+	// Values holds the keys of the items in order, or all values of shape Cells.
+	Values cell.List
+	Labels []int32
+	Status []engine.Status
+	// Weights and Axes hold Width values an item.
+	Weights []float64
+	Axes    []float32
+	// Strongest may stand for Weights in the shape Labels, with one value an item.
+	Strongest []float64
+}
+
+// Stream gives the rows of a table, a page at a time. A page stays unchanged
+// until the next call. A nil or empty page ends the rows.
+type Stream interface {
+	// Seek returns the first page of all rows if probe is nil, and otherwise of
+	// at least those whose item may equal it.
+	Seek(probe *Probe) (*Page, error)
+	Next() (*Page, error)
+	Close()
+}
+
+// Probe is the right side of a constraint item = ?.
+type Probe struct {
+	Value cell.Value
+	// Binary is false under the collations NOCASE and RTRIM.
+	Binary bool
+}
+
+// Single returns the stream whose only page is p.
+func Single(p Page) Stream {
+	p.Whole = true
+	return single{&p}
+}
+
+type single struct{ page *Page }
+
+func (s single) Seek(*Probe) (*Page, error) { return s.page, nil }
+func (single) Next() (*Page, error)         { return nil, nil }
+func (single) Close()                       {}
+
+// cursor is the Go half of a cursor in C.
+type cursor struct {
+	stream Stream
+	pins   runtime.Pinner
+}
+
+func (c *cursor) release() {
+	c.pins.Unpin()
+	c.stream.Close()
+}
+
+// turn replaces the page that C reads.
+func (c *cursor) turn(call *C.fc_call, probe *cell.List) (err error) {
+	*call.page = C.fc_page{}
+	c.pins.Unpin()
+	var p *Page
+	switch {
+	case call.op == C.FC_NEXT:
+		p, err = c.stream.Next()
+	case probe.Len() == 0:
+		p, err = c.stream.Seek(nil)
+	default:
+		p, err = c.stream.Seek(&Probe{probe.At(0), call.binary != 0})
+	}
+	if p == nil || err != nil {
+		return err
+	}
+	count := p.Values.Len()
+	if p.Shape == Cells {
+		count /= p.Width
+	} else if !p.sound() {
+		return errors.New("internal error: a result's arrays do not agree")
+	}
+	*call.page = C.fc_page{
+		shape: C.int(p.Shape), whole: bit(p.Whole), count: C.int64_t(count), width: C.int64_t(p.Width),
+		cells:     (*C.fc_cell)(pin(&c.pins, p.Values.Cells)),
+		bytes:     (*C.char)(pin(&c.pins, p.Values.Bytes)),
+		labels:    (*C.int32_t)(pin(&c.pins, p.Labels)),
+		status:    (*C.uint8_t)(pin(&c.pins, p.Status)),
+		weights:   (*C.double)(pin(&c.pins, p.Weights)),
+		strongest: (*C.double)(pin(&c.pins, p.Strongest)),
+		axes:      (*C.float)(pin(&c.pins, p.Axes)),
+	}
+	return nil
+}
+
+// sound reports whether C, which checks no bounds, stays inside the arrays.
+func (p *Page) sound() bool {
+	n := p.Values.Len()
+	switch {
+	case len(p.Labels) != n:
+		return false
+	case p.Shape == Axes:
+		return len(p.Axes) == n*p.Width && len(p.Strongest) == 0
+	case p.Shape == Weights:
+		return len(p.Weights) == n*p.Width && len(p.Strongest) == 0
+	case len(p.Status) != n || n > 0 && slices.Max(p.Status) > engine.Missing:
+		return false
+	case len(p.Strongest) > 0:
+		return len(p.Strongest) == n
+	}
+	return len(p.Weights) == n*p.Width && (n == 0 || int(slices.Max(p.Labels)) < p.Width)
+}
+
+func pin[T any](pins *runtime.Pinner, s []T) unsafe.Pointer {
+	if len(s) == 0 {
+		return nil
+	}
+	pins.Pin(&s[0])
+	return unsafe.Pointer(&s[0])
+}

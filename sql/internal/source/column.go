@@ -1,0 +1,243 @@
+package source
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/sqlcluster/sqlcluster/engine"
+	"github.com/sqlcluster/sqlcluster/sql/internal/cell"
+)
+
+type kind int
+
+const (
+	undecided kind = iota // every value so far is missing
+	numbers
+	vectors
+	categories
+	rejected // picked automatically, and found not to be numbers
+)
+
+// mapEntryBytes is about what an entry of a map costs, beside its key's bytes.
+const mapEntryBytes = 64
+
+// feature gathers the values of one column.
+type feature struct {
+	engine.Column
+	kind kind
+	rows int
+	// optional says that it was picked automatically, and may be rejected.
+	optional bool
+	// fixed says that a model has decided its kind and width.
+	fixed bool
+
+	// An optional column counts its values, and remembers the first that is
+	// not a number.
+	numberCount, vectorCount, otherCount int
+	objection                            error
+
+	codes   map[string]int32
+	scratch []byte
+}
+
+// valueError is a value that its column cannot take. It does not yet name the item.
+type valueError struct {
+	column string
+	value  cell.Value
+	reason error
+}
+
+func (e *valueError) Error() string {
+	return fmt.Sprintf("column %q: the value %s %v", e.column, e.value, e.reason)
+}
+
+func (f *feature) refuse(v cell.Value, reason error) error {
+	if errors.Is(reason, cell.ErrNotNumber) && !f.fixed && v.Type == cell.Text && !v.IsVector() {
+		reason = fmt.Errorf("%w; to use the column as categories, add 'categorical=%s'", reason, f.Name)
+	}
+	return &valueError{f.Name, v.Clone(), reason}
+}
+
+// makeRoom reserves the rows that the budget expects.
+func (f *feature) makeRoom(b *budget) error {
+	switch f.kind {
+	case numbers:
+		return reserve(b, &f.Numbers, b.rows)
+	case vectors:
+		return reserve(b, &f.Vectors, b.rows*f.Width)
+	case categories:
+		return reserve(b, &f.Codes, b.rows)
+	}
+	return nil
+}
+
+// addAll takes the values at, at+stride, ... of a batch. name gives the item of
+// one of its rows, for messages.
+func (f *feature) addAll(b *budget, batch *cell.List, at, stride int, name func(row int) string) error {
+	if err := f.makeRoom(b); err != nil {
+		return err
+	}
+	for ; at < batch.Len(); at, f.rows = at+stride, f.rows+1 {
+		// Most values are plain finite reals.
+		if c := batch.Cells[at]; c.Type == cell.Real && f.kind == numbers {
+			if x := math.Float64frombits(uint64(c.Word)); math.Abs(x) <= math.MaxFloat64 {
+				f.Numbers = append(f.Numbers, x+0)
+				f.numberCount++
+				continue
+			}
+		}
+		err := f.add(b, batch.At(at))
+		if err == nil {
+			continue
+		}
+		if bad := (*valueError)(nil); !errors.As(err, &bad) {
+			return err
+		}
+		if item := name(at / stride); item != "" {
+			err = fmt.Errorf("%s, %w", item, err)
+		}
+		if !f.optional {
+			return err
+		}
+		b.used -= 8 * int64(cap(f.Numbers))
+		f.kind, f.Numbers, f.objection = rejected, nil, err
+		f.tally(batch.At(at))
+	}
+	return nil
+}
+
+func (f *feature) add(b *budget, v cell.Value) error {
+	if f.kind == undecided && !v.Missing() {
+		if err := f.decide(b, v); err != nil {
+			return err
+		}
+	}
+	switch f.kind {
+	case numbers:
+		x, err := v.Number()
+		if err != nil {
+			return f.refuse(v, err)
+		}
+		if f.Numbers = append(f.Numbers, x); !math.IsNaN(x) {
+			f.numberCount++
+		}
+	case vectors:
+		return f.addVector(v)
+	case categories:
+		return f.addCategory(b, v)
+	case rejected:
+		f.tally(v)
+	}
+	return nil
+}
+
+// decide takes the kind of the column from its first value, and fills in the
+// missing ones before it.
+func (f *feature) decide(b *budget, first cell.Value) error {
+	if first.IsVector() && !f.optional {
+		vector, err := first.AppendVector(nil)
+		if err != nil {
+			return f.refuse(first, err)
+		}
+		f.kind, f.Width = vectors, len(vector)
+	} else if _, err := first.Number(); err != nil {
+		return f.refuse(first, err)
+	} else {
+		f.kind = numbers
+	}
+	return f.backfill(b)
+}
+
+func (f *feature) backfill(b *budget) error {
+	err := f.makeRoom(b)
+	for i := 0; i < f.rows && err == nil; i++ {
+		err = f.add(b, cell.Value{})
+	}
+	return err
+}
+
+func (f *feature) tally(v cell.Value) {
+	switch x, err := v.Number(); {
+	case err == nil && math.IsNaN(x):
+	case err == nil || errors.Is(err, cell.ErrInfinite):
+		f.numberCount++
+	case v.IsVector():
+		f.vectorCount++
+	default:
+		f.otherCount++
+	}
+}
+
+func (f *feature) addVector(v cell.Value) error {
+	if v.Missing() {
+		for range f.Width {
+			f.Vectors = append(f.Vectors, float32(math.NaN()))
+		}
+		return nil
+	}
+	// The capacity is clipped so that a vector too long grows a copy of itself,
+	// and not of the column.
+	n := len(f.Vectors)
+	vector, err := v.AppendVector(f.Vectors[n : n : n+f.Width])
+	switch {
+	case err != nil:
+		return f.refuse(v, err)
+	case len(vector) != f.Width && f.fixed:
+		return f.refuse(v, fmt.Errorf("has length %d, and the model's vectors have length %d", len(vector), f.Width))
+	case len(vector) != f.Width:
+		return f.refuse(v, fmt.Errorf("has length %d, and the vectors before it have length %d", len(vector), f.Width))
+	}
+	f.Vectors = f.Vectors[:n+f.Width]
+	return nil
+}
+
+func (f *feature) addCategory(b *budget, v cell.Value) error {
+	f.scratch = v.AppendCategory(f.scratch[:0])
+	code, known := f.codes[string(f.scratch)]
+	if len(f.scratch) == 0 {
+		code = -1
+	} else if !known {
+		if err := b.take(int64(len(f.scratch)) + mapEntryBytes); err != nil {
+			return err
+		}
+		if f.codes == nil {
+			f.codes = map[string]int32{}
+		}
+		name := string(f.scratch)
+		code = int32(len(f.Categories))
+		f.codes[name], f.Categories = code, append(f.Categories, name)
+	}
+	f.Codes = append(f.Codes, code)
+	return nil
+}
+
+// sortCategories numbers the categories by name, not by where each first came.
+func (f *feature) sortCategories() {
+	slices.Sort(f.Categories)
+	renumbered := make([]int32, len(f.Categories))
+	for code, name := range f.Categories {
+		renumbered[f.codes[name]] = int32(code)
+	}
+	for i, code := range f.Codes {
+		if code >= 0 {
+			f.Codes[i] = renumbered[code]
+		}
+	}
+	f.codes = nil
+}
+
+// reset empties the column and keeps its memory.
+func (f *feature) reset() {
+	f.Numbers, f.Vectors, f.Codes = f.Numbers[:0], f.Vectors[:0], f.Codes[:0]
+	f.rows, f.Categories, f.codes = 0, nil, nil
+}
+
+// priorWeight reads a value of the column that the option weight names.
+func priorWeight(column string, v cell.Value) (float64, error) {
+	if x, err := v.Number(); err == nil && x > 0 {
+		return x, nil
+	}
+	return 0, &valueError{column, v.Clone(), errors.New("is not a positive number, as a weight must be")}
+}

@@ -1,0 +1,171 @@
+package source
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/sqlcluster/sqlcluster/engine"
+	"github.com/sqlcluster/sqlcluster/sql/internal/cell"
+	"github.com/sqlcluster/sqlcluster/sql/internal/request"
+)
+
+// Input is a source as the engine takes it. Its items are in the order of their
+// keys, so that nothing depends on how the source is stored.
+type Input struct {
+	Keys cell.List
+	// One of Table and Edges is set.
+	Table *engine.Table
+	Edges *engine.Edges
+
+	// Key is the column that identifies an item, or empty for an edge list.
+	Key string
+	// Columns were used, and Ignored were passed over when picking them.
+	Columns, Ignored []string
+	Warnings         []string
+	// Bytes is about how much memory it takes.
+	Bytes int64
+}
+
+// Data returns the table or the edges.
+func (in *Input) Data() engine.Data {
+	if in.Table != nil {
+		return in.Table
+	}
+	return in.Edges
+}
+
+func (in *Input) itemName(item int) string { return in.Keys.At(item).String() }
+
+// Read reads the whole source.
+func (s *Source) Read(r *request.Request) (*Input, error) {
+	if r.Input != request.Features {
+		return s.readEdges(r)
+	}
+	key, err := s.key(r.ID)
+	if err != nil {
+		return nil, err
+	}
+	t := &tableReader{budget: newBudget(r.Options.MaxMemory), key: key, weight: r.Weight, features: s.candidates(r, key)}
+	if err := s.scan(t.columns(), t.budget, t.add); err != nil {
+		return nil, err
+	}
+	in := &Input{Keys: t.keys, Key: key, Bytes: t.budget.used, Table: &engine.Table{Weights: t.weights}}
+	if in.Table.ItemName = in.itemName; t.keys.Len() == 0 {
+		return in, nil
+	}
+
+	used, err := s.pick(t.features, in)
+	if err != nil {
+		return nil, err
+	}
+	if len(used) == 0 {
+		return s.readLoneVector(r, t.features)
+	}
+	for _, f := range used {
+		if f.kind == undecided {
+			f.kind = numbers
+			if err := f.backfill(t.budget); err != nil {
+				return nil, err
+			}
+		}
+		f.sortCategories()
+		in.Columns, in.Table.Columns = append(in.Columns, f.Name), append(in.Table.Columns, f.Column)
+	}
+	return in, s.conn.Wait(func(ctx context.Context) error { return in.sortRows(ctx) })
+}
+
+// candidates returns the columns to read: those named, or else all that have no
+// other use, and in either case the categorical ones.
+func (s *Source) candidates(r *request.Request, key string) []*feature {
+	names := slices.Clone(r.Columns)
+	if len(names) == 0 {
+		names = slices.DeleteFunc(slices.Clone(s.visible), func(name string) bool {
+			return name == key || name == r.Weight || slices.Contains(r.Exclude, name)
+		})
+	}
+	for _, name := range r.Categorical {
+		if !slices.Contains(names, name) {
+			names = append(names, name)
+		}
+	}
+	features := make([]*feature, len(names))
+	for i, name := range names {
+		features[i] = &feature{Column: engine.Column{Name: name}, optional: len(r.Columns) == 0}
+		if slices.Contains(r.Categorical, name) {
+			features[i].kind, features[i].optional = categories, false
+		}
+	}
+	return features
+}
+
+// tableReader gathers batches of rows: a key, the features, and any weight.
+type tableReader struct {
+	budget      *budget
+	key, weight string
+	features    []*feature
+	keys        cell.List
+	weights     []float64
+}
+
+func (t *tableReader) columns() []string {
+	names := []string{t.key}
+	for _, f := range t.features {
+		names = append(names, f.Name)
+	}
+	if t.weight != "" {
+		names = append(names, t.weight)
+	}
+	return names
+}
+
+func (t *tableReader) add(batch *cell.List) error {
+	stride := 1 + len(t.features)
+	if t.weight != "" {
+		stride++
+	}
+	if err := t.addKeys(batch, stride); err != nil {
+		return err
+	}
+	name := func(row int) string { return "item " + batch.At(row*stride).String() }
+	for i, f := range t.features {
+		if err := f.addAll(t.budget, batch, 1+i, stride, name); err != nil {
+			return err
+		}
+	}
+	if t.weight == "" {
+		return nil
+	}
+	if err := reserve(t.budget, &t.weights, t.budget.rows); err != nil {
+		return err
+	}
+	for at := stride - 1; at < batch.Len(); at += stride {
+		w, err := priorWeight(t.weight, batch.At(at))
+		if err != nil {
+			return fmt.Errorf("%s, %w", name(at/stride), err)
+		}
+		t.weights = append(t.weights, w)
+	}
+	return nil
+}
+
+func (t *tableReader) addKeys(batch *cell.List, stride int) error {
+	if err := reserve(t.budget, &t.keys.Cells, t.budget.rows); err != nil {
+		return err
+	}
+	for at := 0; at < batch.Len(); at += stride {
+		key := batch.At(at)
+		if key.Type == cell.Null {
+			return fmt.Errorf("the key %q is NULL in some row; name a column that identifies every row, with 'id=COLUMN'", t.key)
+		}
+		if err := reserveMore(t.budget, &t.keys.Bytes, len(key.Bytes)); err != nil {
+			return err
+		}
+		t.keys.Append(key)
+	}
+	return nil
+}
+
+func repeatedKey(column string, key cell.Value) error {
+	return fmt.Errorf("the key %q is %s in more than one row; name a column that identifies every row, with 'id=COLUMN'", column, key)
+}
