@@ -133,18 +133,23 @@ func (l *Learned) learnWhitening(env *work.Env) error {
 }
 
 // covariance leaves out rows with a wild value: scaled to its range about its
-// median, a tame one is within ±1.
+// median, a tame one is within ±1. Where so many columns have long tails that
+// most rows would go, it cuts the wild values short instead.
 func covariance(env *work.Env, nodes *Nodes) (*mat.SymDense, error) {
 	p := nodes.Points
-	tame := make([]int, 0, p.N)
+	tame := make([]int, p.N)
+	for i := range tame {
+		tame[i] = i
+	}
+	if rest := slices.DeleteFunc(slices.Clone(tame), func(i int) bool { return peak(p.Row(i)) > 1 }); 2*len(rest) > p.N {
+		tame = rest
+	}
 	mean, total := make([]float64, p.Dim), 0.0
-	for i := range p.N {
-		if peak(p.Row(i)) <= 1 {
-			tame = append(tame, i)
-			total += nodes.Count[i]
-			for a, x := range p.Row(i) {
-				mean[a] += nodes.Count[i] * float64(x)
-			}
+	for _, i := range tame {
+		total += nodes.Count[i]
+		for a, x := range p.Row(i) {
+			p.Row(i)[a] = min(max(x, -1), 1)
+			mean[a] += nodes.Count[i] * float64(p.Row(i)[a])
 		}
 	}
 	cov := mat.NewSymDense(p.Dim, nil)
