@@ -1,0 +1,112 @@
+package engine
+
+import (
+	"bytes"
+	"encoding/binary"
+	"hash/crc32"
+	"math"
+	"slices"
+	"strconv"
+	"testing"
+)
+
+// codecCases has a small model of each kind, and rows to try it on.
+func codecCases(t testing.TB) (models []*Model, tables []*Table) {
+	plain := func(seed uint64) sample { return drawBlobs(seed, 12, 2, 2, 9) }
+	mixed := func(seed uint64) sample {
+		s := plain(seed).withCategories(func(i int) string { return strconv.Itoa(i % 2) })
+		s.Columns = append(s.Columns, plain(seed + 9).asVectors().Columns[0])
+		s.Columns[0].Numbers[3] = math.NaN()
+		return s
+	}
+	for _, c := range []struct {
+		draw    func(seed uint64) sample
+		options string
+	}{
+		{plain, ""}, {plain, "metric=haversine"}, {plain, "metric=cosine"}, {plain, "metric=mahalanobis"},
+		{mixed, "metric=manhattan"}, {mixed, "missing=mean scale=standard"}, {mixed, "metric=correlation"},
+	} {
+		models, tables = append(models, trueModel(t, c.draw(1), c.options)), append(tables, c.draw(1).Table)
+	}
+	hard, err := assembleGiven(t, plain(1).Table, Options{}, solution{k: 2}, func(i int) []float64 {
+		return [][]float64{{1, 0}, {0, 1}, nil}[i%3]
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	empty := fitSound(t, numberTable(nil, nil), "")
+	return append(models, hard.Model, empty.Model), append(tables, plain(2).Table, plain(2).Table)
+}
+
+func mustMarshal(t testing.TB, m *Model) []byte {
+	t.Helper()
+	data, err := m.MarshalBinary()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return data
+}
+
+func TestModelSurvivesEncoding(t *testing.T) {
+	models, tables := codecCases(t)
+	for i, m := range models {
+		var back Model
+		data := mustMarshal(t, m)
+		if err := back.UnmarshalBinary(data); err != nil {
+			t.Fatalf("model %d: %v", i, err)
+		}
+		if !sameBits(mustPredict(t, &back, tables[i]), mustPredict(t, m, tables[i])) || !bytes.Equal(mustMarshal(t, &back), data) {
+			t.Errorf("model %d changed", i)
+		}
+	}
+}
+
+func TestDamagedModelsAreRefused(t *testing.T) {
+	models, _ := codecCases(t)
+	data := mustMarshal(t, models[5])
+	for at := range data {
+		flipped := slices.Clone(data)
+		flipped[at] ^= 1 << (at % 8)
+		if new(Model).UnmarshalBinary(flipped) == nil || new(Model).UnmarshalBinary(data[:at]) == nil {
+			t.Fatalf("damage at byte %d went unnoticed", at)
+		}
+		if at < len(data)-crc32.Size && new(Model).UnmarshalBinary(sealed(data[:at])) == nil {
+			t.Fatalf("a model cut at byte %d passed with a fresh checksum", at)
+		}
+	}
+	data[len(modelMagic)]++
+	expectError(t, new(Model).UnmarshalBinary(data), "the model has format 2, and this version reads up to format 1")
+}
+
+func sealed(body []byte) []byte {
+	return binary.LittleEndian.AppendUint32(slices.Clone(body), crc32.ChecksumIEEE(body))
+}
+
+// The fuzzer's bytes get a right checksum, so that they reach the decoder.
+// Whatever that accepts must predict probabilities or nothing.
+func FuzzModel(f *testing.F) {
+	models, _ := codecCases(f)
+	for _, m := range models {
+		data := mustMarshal(f, m)
+		f.Add(data[:len(data)-crc32.Size])
+	}
+	f.Fuzz(func(t *testing.T, body []byte) {
+		var m Model
+		if m.UnmarshalBinary(sealed(body)) != nil || m.K() == 0 {
+			return
+		}
+		row := &Table{}
+		for _, c := range m.Columns() {
+			column := Column{Width: c.Width, Numbers: []float64{3}, Vectors: slices.Repeat([]float32{2}, c.Width)}
+			if c.Categorical {
+				column.Codes, column.Categories = []int32{0}, []string{"1"}
+			}
+			row.Columns = append(row.Columns, column)
+		}
+		weights, err := m.Predict(t.Context(), row, 1)
+		if err != nil {
+			expectError(t, err, "item 0, column")
+		}
+		strongestOf(t, weights, m.K())
+	})
+}

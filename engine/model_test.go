@@ -1,0 +1,184 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"sync"
+	"testing"
+)
+
+func mustPredict(t testing.TB, m *Model, table *Table) []float64 {
+	t.Helper()
+	weights, err := m.Predict(t.Context(), table, 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return weights
+}
+
+// strongestOf labels rows of weights, and checks that they are probabilities.
+func strongestOf(t testing.TB, weights []float64, k int) (labels []int32, unanswered int) {
+	t.Helper()
+	for row := range slices.Chunk(weights, k) {
+		sum := 0.0
+		for _, w := range row {
+			sum += w
+		}
+		if math.IsNaN(sum) {
+			unanswered++
+		} else if math.Abs(sum-1) > 1e-9 || slices.Min(row) < 0 || slices.Max(row) > 1 {
+			t.Fatalf("predicted %v", row)
+		}
+		labels = append(labels, int32(slices.Index(row, slices.Max(row))))
+	}
+	return labels, unanswered
+}
+
+// trueModel is the model of a method that finds the groups exactly.
+func trueModel(t testing.TB, s sample, options string) *Model {
+	t.Helper()
+	o, err := parseOptions(options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	k := slices.Max(s.truth) + 1
+	r, err := assembleGiven(t, s.Table, o, solution{k: k, certainty: make([]float64, k)}, func(i int) []float64 {
+		w := slices.Repeat([]float64{0.1 / float64(k)}, k)
+		w[s.truth[i]] += 0.9
+		return w
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return r.Model
+}
+
+func TestFreshRowsAreAnswered(t *testing.T) {
+	for name, value := range map[string]func(*rand.Rand) float64{
+		"uniform":   (*rand.Rand).Float64,
+		"normal":    (*rand.Rand).NormFloat64,
+		"lognormal": func(rng *rand.Rand) float64 { return math.Exp(rng.NormFloat64()) },
+		"rounded":   func(rng *rand.Rand) float64 { return math.Round(2 * rng.NormFloat64()) },
+	} {
+		for _, dim := range []int{1, 2, 5, 30} {
+			row := func(rng *rand.Rand, _ int) (x []float64) {
+				for range dim {
+					x = append(x, value(rng))
+				}
+				return x
+			}
+			m := trueModel(t, drawRows(1, 1000, 1, row), "")
+			if _, n := strongestOf(t, mustPredict(t, m, drawRows(2, 2000, 1, row).Table), 1); n > 20 {
+				t.Errorf("%s in %d dimensions: %d of 2000 rows got no answer", name, dim, n)
+			}
+		}
+	}
+}
+
+func TestFarRowsAreNotAnswered(t *testing.T) {
+	for _, dim := range []int{2, 20} {
+		s := drawBlobs(1, 2000, 2, dim, 100)
+		s.Columns[1].Numbers[0] = 500 // a stray that was kept must not answer for all the space around it
+		m := trueModel(t, s, "scale=none")
+		for _, at := range [][2]float64{{0, 0}, {80, 24}, {44, 2000}, {1e6, 0}, {-1e300, 1e300}} {
+			row := slices.Repeat([][]float64{{0}}, dim)
+			row[0], row[1] = at[:1], at[1:]
+			if w := mustPredict(t, m, numberTable(row...)); !math.IsNaN(w[0]) {
+				t.Errorf("%v in %d dimensions got %v", at, dim, w)
+			}
+		}
+	}
+	same := fitSound(t, numberTable([]float64{7, 7}), "").Model
+	if w := mustPredict(t, same, numberTable([]float64{7, 8})); !sameBits(w, []float64{1, math.NaN()}) {
+		t.Errorf("a model of one row gave %v", w)
+	}
+}
+
+func TestPredictionBlendsItsNeighbours(t *testing.T) {
+	s := drawBlobs(1, 3000, 1, 2, 0)
+	r, err := assembleGiven(t, s.Table, Options{}, solution{k: 2, certainty: []float64{1, 1}}, ramp(s.Table))
+	if err != nil {
+		t.Fatal(err)
+	}
+	fresh := numberTable([]float64{-1, 0, 0.5}, []float64{0.3, 0, -1})
+	for i, w := range slices.Collect(slices.Chunk(mustPredict(t, r.Model, fresh), 2)) {
+		if want := slices.Max(ramp(fresh)(i)); math.Abs(slices.Max(w)-want) > 0.01 {
+			t.Errorf("row %d got %v, want %v", i, w, want)
+		}
+	}
+}
+
+func TestPredictionOfCategoriesAndGaps(t *testing.T) {
+	s := drawBlobs(1, 300, 3, 2, 0).withCategories(func(i int) string { return []string{"red", "red", "blue"}[i%3] })
+	s.truth = slices.Repeat([]int{0, 0, 1}, 100)
+	// Known, known, unseen, no category, no number; and the codes are not the fit's.
+	fresh := numberTable([]float64{0, 0, 0, 0, math.NaN()}, make([]float64, 5))
+	fresh.Columns = append(fresh.Columns, Column{Name: "c", Codes: []int32{2, 1, 0, -1, 1}, Categories: []string{"green", "blue", "red"}})
+	for rule, want := range map[string][]int32{"skip": {0, 1, -1, -1, -1}, "mean": {0, 1, 0, 0, 1}} {
+		if got, _ := strongestOf(t, mustPredict(t, trueModel(t, s, "missing="+rule), fresh), 2); !slices.Equal(got, want) {
+			t.Errorf("missing=%s: got %v, want %v", rule, got, want)
+		}
+	}
+	strict := trueModel(t, s, "missing=error")
+	_, err := strict.Predict(t.Context(), sample{fresh, nil}.pick([]int{0, 2}).Table, 1)
+	expectError(t, err, `item 1, column "c": the model has no category "green"`)
+	_, err = strict.Predict(t.Context(), fresh, 1)
+	expectError(t, err, `item 3, column "c": the value is missing`)
+}
+
+func TestPredictionRefusals(t *testing.T) {
+	s := drawBlobs(1, 50, 2, 3, 9).asVectors()
+	m := trueModel(t, s, "")
+	if got := m.Columns(); !slices.Equal(got, []ModelColumn{{Name: "v", Width: 3}}) {
+		t.Errorf("columns %v", got)
+	}
+	for want, table := range map[string]*Table{
+		`column "v" has vectors of length 4, but the model takes length 3`:    drawBlobs(1, 5, 2, 4, 9).asVectors().Table,
+		`column "x0" holds numbers, but the model's column "v" takes vectors`: numberTable([]float64{1}),
+		"the model takes 1 columns, not 2":                                    numberTable([]float64{1}, []float64{1}),
+		"not a finite number":                                                 {Columns: []Column{{Width: 3, Vectors: []float32{1, 2, float32(math.Inf(1))}}}},
+		"the data is nil":                                                     nil,
+	} {
+		_, err := m.Predict(t.Context(), table, 1)
+		expectError(t, err, want)
+	}
+	_, err := new(Model).Predict(t.Context(), s.Table, 1)
+	expectError(t, err, "the model is empty")
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, err := m.Predict(ctx, s.Table, 1); !errors.Is(err, context.Canceled) {
+		t.Errorf("cancelled: %v", err)
+	}
+}
+
+func TestPredictionIsTheSameRowByRowAndAtOnce(t *testing.T) {
+	s, fresh := drawBlobs(1, 500, 3, 2, 4), drawBlobs(2, 64, 3, 2, 4)
+	want, shared := mustPredict(t, trueModel(t, s, ""), fresh.Table), trueModel(t, s, "")
+	var wg sync.WaitGroup
+	for i := range fresh.truth {
+		wg.Go(func() {
+			if got, err := shared.Predict(t.Context(), fresh.pick([]int{i}).Table, 1); err != nil || !sameBits(got, want[3*i:][:3]) {
+				t.Errorf("row %d alone: %v, %v", i, got, err)
+			}
+		})
+	}
+	wg.Wait()
+}
+
+func BenchmarkPredict(b *testing.B) {
+	m := trueModel(b, drawBlobs(1, 100_000, 10, 2, 6), "")
+	for _, rows := range []int{1, 1_000_000} {
+		fresh := drawBlobs(2, rows, 10, 2, 6)
+		b.Run(fmt.Sprint(rows, "rows"), func(b *testing.B) {
+			mustPredict(b, m, fresh.pick([]int{0}).Table)
+			b.ReportAllocs()
+			for b.Loop() {
+				mustPredict(b, m, fresh.Table)
+			}
+		})
+	}
+}
