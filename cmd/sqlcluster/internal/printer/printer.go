@@ -46,8 +46,8 @@ var Modes = []Mode{
 	{"markdown", "a Markdown table", "", "", (*Printer).keep, markdownFrame.draw},
 	{"quote", "SQL literals", ",", "\n", (*Printer).quoteRow, nil},
 	{"spreadsheet", "CSV for a spreadsheet, in which text never becomes a formula", ",", "\r\n", (*Printer).spreadsheetRow, nil},
-	{"table", "aligned columns in an ASCII frame", "", "", (*Printer).keep, tableFrame.draw},
 	{"tabs", "tab-separated values", "\t", "\n", (*Printer).listRow, nil},
+	{"table", "aligned columns in an ASCII frame", "", "", (*Printer).keep, tableFrame.draw},
 }
 
 // SetMode chooses the mode that name is or begins, with its separators.

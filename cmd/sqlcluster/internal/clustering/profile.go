@@ -1,0 +1,134 @@
+package clustering
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/text"
+)
+
+// Feature describes a column, a vector's element or a category.
+type Feature struct {
+	Name         string
+	Mean, StdDev float64
+	// Share says that Mean is the share of rows in a category.
+	Share bool
+	// Shift is how many overall standard deviations a cluster's mean lies
+	// from the overall mean.
+	Shift float64
+}
+
+// Average writes the feature's mean.
+func (f Feature) Average() string {
+	if f.Share {
+		return Percent(f.Mean)
+	}
+	// Enough digits to show the spread, so that years do not all read 2008.
+	digits := 3
+	if ratio := math.Abs(f.Mean) / f.StdDev; ratio > 1 && f.StdDev > 0 {
+		digits = min(max(digits, int(math.Log10(ratio))+2), 7)
+	}
+	return text.Round(f.Mean, digits)
+}
+
+// Percent writes a share, keeping "0%" and "100%" for when they are exact.
+func Percent(share float64) string {
+	switch {
+	case math.IsNaN(share):
+		return "-"
+	case share > 1e-9 && share < 0.005:
+		return "<1%"
+	case share >= 0.995 && share < 1-1e-9:
+		return ">99%"
+	}
+	return fmt.Sprintf("%.0f%%", 100*share)
+}
+
+func (c *Clustering) loadProfile(ctx context.Context) error {
+	index := map[string]int{}
+	err := c.each(ctx, "cluster, feature, mean, stddev", "fuzzy_profile", func(_ []string, v []any) {
+		f := Feature{Name: text.Value(v[1]), Mean: figure(v[2]), StdDev: figure(v[3])}
+		at, known := index[f.Name]
+		if !known {
+			at, index[f.Name] = len(c.Features), len(c.Features)
+			share := !slices.Contains(c.Columns, f.Name) &&
+				slices.ContainsFunc(c.Columns, func(column string) bool { return strings.HasPrefix(f.Name, column+"=") })
+			c.Features = append(c.Features, Feature{Name: f.Name, Share: share})
+			for i := range c.Clusters {
+				c.Clusters[i].Profile = append(c.Clusters[i].Profile, Feature{Name: f.Name, Share: share, Mean: math.NaN()})
+			}
+		}
+		if i := c.cluster(v[0]); i >= 0 {
+			f.Share = c.Features[at].Share
+			c.Clusters[i].Profile[at] = f
+		}
+	})
+	for at := range c.Features {
+		c.pool(at)
+	}
+	return err
+}
+
+// pool derives a feature's overall mean and spread from those of the clusters,
+// by the law of total variance, and then each cluster's shift.
+func (c *Clustering) pool(at int) {
+	all, mass := &c.Features[at], 0.0
+	var parts []Cluster
+	for _, cluster := range c.Clusters {
+		if !math.IsNaN(cluster.Profile[at].Mean) {
+			parts, mass = append(parts, cluster), mass+cluster.mass
+		}
+	}
+	for _, part := range parts {
+		all.Mean += part.mass / mass * part.Profile[at].Mean
+	}
+	for _, part := range parts {
+		f := part.Profile[at]
+		all.StdDev = math.Hypot(all.StdDev, math.Sqrt(part.mass/mass)*math.Hypot(f.StdDev, f.Mean-all.Mean))
+	}
+	// The means of a constant column differ by rounding alone.
+	if all.StdDev > 1e-12*math.Abs(all.Mean) {
+		for _, part := range parts {
+			part.Profile[at].Shift = (part.Profile[at].Mean - all.Mean) / all.StdDev
+		}
+	}
+}
+
+// notable is the least shift worth a mention: a medium effect by Cohen's
+// convention. It is applied to the distance from the other clusters, since a
+// large cluster cannot lie far from a mean that it dominates.
+const notable = 0.5
+
+// Traits says which features, at most limit of them, set cluster i apart.
+func (c *Clustering) Traits(i, limit int) []string {
+	cluster := c.Clusters[i]
+	others := 1 - float64(cluster.Size)/float64(c.Assigned)
+	var order []int
+	for at, f := range cluster.Profile {
+		// That a category is rare here says less than which one is common.
+		if others > 0 && math.Abs(f.Shift) >= notable*others && (!f.Share || f.Shift > 0) {
+			order = append(order, at)
+		}
+	}
+	slices.SortStableFunc(order, func(a, b int) int {
+		return cmp.Compare(math.Abs(cluster.Profile[b].Shift), math.Abs(cluster.Profile[a].Shift))
+	})
+	var traits []string
+	for _, at := range order[:min(limit, len(order))] {
+		f, level := cluster.Profile[at], "high "
+		if f.Share {
+			level = ""
+		} else if f.Shift < 0 {
+			level = "low "
+		}
+		traits = append(traits, fmt.Sprintf("%s%s: %s (all %s)", level, text.Line(f.Name), f.Average(), c.Features[at].Average()))
+	}
+	if len(traits) == 0 && len(c.Features) > 0 && len(c.Clusters) > 1 {
+		return []string{"no column's average; see its shape in the plot"}
+	}
+	return traits
+}

@@ -1,0 +1,106 @@
+package shell
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"path/filepath"
+	"strings"
+
+	"github.com/golang/glog"
+
+	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/csvfile"
+	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/database"
+	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/importer"
+	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/text"
+)
+
+// imported describes a table that was read from a file.
+type imported struct {
+	name string
+	file *csvfile.File
+}
+
+func (t imported) String() string {
+	return fmt.Sprintf("Table %s has %s of %s.", text.Line(t.name), text.Count(t.file.Count, "row"), text.Count(len(t.file.Columns), "column"))
+}
+
+// tableName names a table after its file.
+func tableName(path string) string {
+	base := filepath.Base(path)
+	return strings.TrimSuffix(base, filepath.Ext(base))
+}
+
+// importFiles loads the files of the command line. Beside a database file they
+// become temporary tables, so that the file is not changed.
+func (s *shell) importFiles() ([]imported, error) {
+	schema := "main"
+	if s.Database != database.Memory {
+		schema = "temp"
+	}
+	var tables []imported
+	err := s.cancellable(func(ctx context.Context) error {
+		for _, path := range s.Files {
+			name := tableName(path)
+			if clash, err := s.db.Describe(ctx, "", name); err != nil {
+				return err
+			} else if clash.Columns != nil {
+				return fmt.Errorf("%s: there is already a table %q; .import FILE TABLE gives a file another name", path, name)
+			}
+			table, err := s.importFile(ctx, path, schema, name, s.Import)
+			if err != nil {
+				return err
+			}
+			tables = append(tables, table)
+		}
+		if s.ReadOnly && s.Database == database.Memory {
+			return s.db.Exec(ctx, "PRAGMA query_only = ON")
+		}
+		return nil
+	})
+	return tables, err
+}
+
+func (s *shell) importFile(ctx context.Context, path, schema, name string, options csvfile.Options) (imported, error) {
+	stage := "importing " + filepath.Base(path)
+	options.Progress = func(done float64) { s.progress.update(stage, done) }
+	file, err := importer.Import(ctx, s.db, path, schema, name, options)
+	if err != nil {
+		return imported{}, err
+	}
+	for _, note := range file.Notes {
+		s.note("%s: %s", filepath.Base(path), note)
+	}
+	table := imported{name, file}
+	glog.V(1).Info(table)
+	return table, nil
+}
+
+// importFlags declares the flags of .import: those of the command line and
+// those that the sqlite3 shell has.
+func importFlags(options *csvfile.Options, schema *string) *flag.FlagSet {
+	fs := flag.NewFlagSet("", flag.ContinueOnError)
+	options.Flags(fs)
+	fs.IntVar(&options.Skip, "skip", 0, "ignore the first `N` lines")
+	fs.StringVar(schema, "schema", "", "the table is in the schema `NAME`")
+	fs.Bool("csv", false, "accepted as in the sqlite3 shell; the delimiter is detected all the same")
+	return fs
+}
+
+func (s *shell) importCommand(ctx context.Context, args []string) error {
+	options, schema := s.Import, ""
+	args, err := parseFlags(importFlags(&options, &schema), args)
+	switch {
+	case err != nil:
+		return fmt.Errorf("%w; see .help import", err)
+	case len(args) == 1:
+		args = append(args, tableName(args[0]))
+	case len(args) != 2:
+		return errUsage
+	}
+	table, err := s.importFile(ctx, args[0], schema, args[1], options)
+	if err == nil && s.prompting.Load() {
+		s.message(fmt.Sprintf("Read %s into %s.", text.Count(table.file.Count, "row"), text.Line(table.name)))
+	}
+	return err
+}

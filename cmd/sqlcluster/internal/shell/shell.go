@@ -1,0 +1,226 @@
+// Package shell runs SQL and dot-commands from arguments, scripts and the
+// terminal. Results go to standard output and everything else to standard error.
+package shell
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"strings"
+	"sync/atomic"
+	"syscall"
+	"time"
+
+	"github.com/golang/glog"
+	"golang.org/x/term"
+
+	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/csvfile"
+	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/database"
+	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/printer"
+	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/text"
+)
+
+// Config is what the command line asks for.
+type Config struct {
+	Database string   // empty for one in memory
+	Files    []string // to import as tables
+	First    []string // commands to run before any other
+	Commands []string // commands to run instead of reading standard input
+
+	Print    printer.Settings
+	Import   csvfile.Options
+	ReadOnly bool
+	Bail     bool // stop a script at its first error
+	Batch    bool // do not prompt, even on a terminal
+}
+
+// Exit statuses. The last is what a Unix shell reports for SIGINT.
+const (
+	statusFailed      = 1
+	statusInterrupted = 130
+)
+
+// shell is the state of one run.
+type shell struct {
+	Config
+	db       *database.DB
+	out      output
+	progress *progress
+	timer    bool
+	headers  bool // .headers was given, so .mode leaves the header alone
+	depth    int  // scripts being read, one inside the other
+	failed   bool // an error has been reported
+
+	cancel    atomic.Pointer[context.CancelFunc] // of the running command
+	prompting atomic.Bool
+}
+
+// exit is the error by which .quit ends the run, with a status.
+type exit int
+
+func (e exit) Error() string { return fmt.Sprintf("exit status %d", int(e)) }
+
+// errReported stands for errors that the user has already seen.
+var errReported = errors.New("error already reported")
+
+// Run does what config asks and returns the exit status.
+func Run(config Config) int {
+	s := &shell{Config: config, progress: newProgress()}
+	s.out.reset()
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, os.Interrupt)
+	go s.watchInterrupts(signals)
+	err := s.run()
+	status := exit(0)
+	switch {
+	case errors.Is(err, context.Canceled):
+		s.report("", err)
+		status = statusInterrupted
+	case errors.As(err, &status):
+	case err != nil:
+		s.report("", err)
+	}
+	if err := s.out.close(); err != nil {
+		s.report("", err)
+	}
+	if s.db != nil {
+		if err := s.db.Close(); err != nil {
+			s.report("", err)
+		}
+	}
+	if status == 0 && s.failed {
+		return statusFailed
+	}
+	return int(status)
+}
+
+func (s *shell) run() error {
+	if err := s.open(s.Database, s.ReadOnly); err != nil {
+		return err
+	}
+	tables, err := s.importFiles()
+	if err != nil {
+		return err
+	}
+	for _, command := range s.First {
+		if err := s.runArgument(command); errors.Is(err, errReported) && !s.Bail {
+			continue
+		} else if err != nil {
+			return err
+		}
+	}
+	switch {
+	case len(s.Commands) > 0:
+		for _, command := range s.Commands {
+			if err := s.runArgument(command); err != nil {
+				return err
+			}
+		}
+		return nil
+	case !s.Batch && isTerminal(os.Stdin):
+		return s.interact(tables)
+	}
+	return s.runScript(os.Stdin, "")
+}
+
+// open replaces the database, and keeps the old one if the new cannot be read.
+func (s *shell) open(name string, readOnly bool) error {
+	if name == "" {
+		name = database.Memory
+	}
+	db, err := database.Open(name, readOnly, s.progress.update)
+	if err == nil {
+		if err = db.Exec(context.Background(), "SELECT count(*) FROM sqlite_schema"); err != nil {
+			err = errors.Join(err, db.Close())
+		}
+	}
+	if err != nil {
+		if strings.Contains(err.Error(), "not a database") {
+			err = fmt.Errorf("%w; a text file is read if its name ends in .csv, or by .import", err)
+		}
+		return fmt.Errorf("cannot open %q: %w", name, err)
+	}
+	old := s.db
+	if s.db, s.Database = db, name; old != nil {
+		return old.Close()
+	}
+	return nil
+}
+
+// runSQL runs one statement and prints its result.
+func (s *shell) runSQL(ctx context.Context, statement string) error {
+	watch := startWatch()
+	var p *printer.Printer
+	err := s.db.Each(ctx, statement, nil, func(columns []string, values []any) error {
+		if p == nil {
+			p = printer.New(s.writer(), s.out.terminal, s.Print, columns)
+		}
+		return p.Row(values)
+	})
+	if p != nil && !errors.Is(err, context.Canceled) {
+		if closeErr := p.Close(); err == nil {
+			err = closeErr
+		}
+		if p.Formula != "" && !s.out.terminal {
+			s.note("a spreadsheet would run %.40q as a formula; -spreadsheet or .mode spreadsheet keeps it text", p.Formula)
+		}
+	}
+	if s.timer {
+		s.message(watch.String())
+	}
+	return err
+}
+
+// report prints an error, and where in a script it arose if that is not empty.
+func (s *shell) report(where string, err error) {
+	s.failed = true
+	if errors.Is(err, errReported) {
+		return
+	}
+	if errors.Is(err, context.Canceled) {
+		err = errors.New("interrupted")
+	}
+	s.message("Error: " + where + err.Error())
+}
+
+func (s *shell) note(format string, args ...any) { s.message("Note: " + fmt.Sprintf(format, args...)) }
+
+func (s *shell) message(line string) {
+	s.progress.finish()
+	fmt.Fprintln(os.Stderr, text.Safe(line))
+}
+
+// stopwatch holds the clock and the processor times at some moment.
+type stopwatch struct {
+	real         time.Time
+	user, system time.Duration
+}
+
+func startWatch() stopwatch {
+	var usage syscall.Rusage
+	if err := syscall.Getrusage(syscall.RUSAGE_SELF, &usage); err != nil {
+		glog.Warningf("processor times are unknown: %v", err)
+	}
+	return stopwatch{time.Now(), time.Duration(usage.Utime.Nano()), time.Duration(usage.Stime.Nano())}
+}
+
+// String gives the times since the start, as the sqlite3 shell does.
+func (w stopwatch) String() string {
+	now := startWatch()
+	return fmt.Sprintf("Run Time: real %.3f user %f sys %f",
+		now.real.Sub(w.real).Seconds(), (now.user - w.user).Seconds(), (now.system - w.system).Seconds())
+}
+
+func isTerminal(f *os.File) bool { return term.IsTerminal(int(f.Fd())) }
+
+// terminalSize returns the columns and rows of f, or those of a customary
+// terminal if it has none.
+func terminalSize(f *os.File) (columns, rows int) {
+	columns, rows, err := term.GetSize(int(f.Fd()))
+	if err != nil || columns == 0 {
+		return 80, 24
+	}
+	return columns, rows
+}
