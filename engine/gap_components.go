@@ -1,0 +1,141 @@
+package engine
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/sqlcluster/sqlcluster/engine/internal/edgelist"
+	"github.com/sqlcluster/sqlcluster/engine/internal/graph"
+	"github.com/sqlcluster/sqlcluster/engine/internal/macrostate"
+	"github.com/sqlcluster/sqlcluster/engine/internal/neighbors"
+)
+
+// graphParts is the connected components of a network (Appendix A 2).
+type graphParts struct {
+	p     *problem
+	net   *network
+	count int
+	label []int32
+	items []float64 // in each part
+}
+
+func partsOf(p *problem, net *network) *graphParts {
+	parts := &graphParts{p: p, net: net}
+	parts.label, parts.count = net.graph.Components()
+	parts.items = make([]float64, parts.count)
+	for v, part := range parts.label {
+		parts.items[part] += p.count[v]
+	}
+	return parts
+}
+
+// withoutIsolated separates the single items that are linked to nothing from
+// the rest. It finds none if outliers are kept, or if too few nodes would be left.
+func (parts *graphParts) withoutIsolated() (core, isolated []int32) {
+	if parts.p.opts.Outliers == "keep" {
+		return nil, nil
+	}
+	for v, part := range parts.label {
+		if parts.items[part] == 1 {
+			isolated = append(isolated, int32(v))
+		} else {
+			core = append(core, int32(v))
+		}
+	}
+	if len(core) < max(2, parts.p.opts.K) {
+		return nil, nil
+	}
+	return core, isolated
+}
+
+// merge makes k clusters of more than k parts, which the papers do not provide
+// for. The k largest parts are the clusters, and each other part joins the one
+// that it reaches by the shortest links. A part that reaches none is outliers
+// or, if those are kept, is shared among the clusters by their sizes.
+func (parts *graphParts) merge(k int) (*solution, error) {
+	p := parts.p
+	if err := p.env.Fits("the weights", 8*int64(p.n)*int64(k)); err != nil {
+		return nil, err
+	}
+	cluster, err := parts.attach(k)
+	if err != nil {
+		return nil, err
+	}
+	share, total := make([]float64, k), 0.0
+	for part, c := range cluster {
+		if c >= 0 {
+			share[c] += parts.items[part]
+			total += parts.items[part]
+		}
+	}
+	s := &solution{k: k, weights: make([]float64, p.n*k), outlier: make([]bool, p.n), converged: true}
+	for v, part := range parts.label {
+		switch c := cluster[part]; {
+		case c >= 0:
+			s.weights[v*k+c] = 1
+		case p.opts.Outliers == "keep":
+			for c := range k {
+				s.weights[v*k+c] = share[c] / total
+			}
+		default:
+			s.outlier[v] = true
+		}
+	}
+	s.warnings = []string{fmt.Sprintf("the graph has %d disconnected parts, so the %d clusters are its largest parts, with the others attached where they can be",
+		parts.count, k)}
+	s.certainty, s.objective, err = macrostate.Certainties(p.env, s.weights, k, parts.net.pi)
+	return s, err
+}
+
+// attach returns each part's cluster, or −1.
+func (parts *graphParts) attach(k int) ([]int, error) {
+	links, err := parts.links()
+	if err != nil {
+		return nil, err
+	}
+	order, rank := make([]int, parts.count), make([]int32, parts.count)
+	for part := range order {
+		order[part] = part
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(parts.items[b], parts.items[a]) })
+	for r, part := range order {
+		rank[part] = int32(r)
+	}
+	// A set is named by its lowest rank, which is below k if it holds a cluster.
+	sets := edgelist.NewSets(parts.count)
+	for _, link := range links {
+		a, b := sets.First(rank[parts.label[link.A]]), sets.First(rank[parts.label[link.B]])
+		if int(max(a, b)) >= k {
+			sets.Join(a, b)
+		}
+	}
+	cluster := make([]int, parts.count)
+	for part := range cluster {
+		if cluster[part] = int(sets.First(rank[part])); cluster[part] >= k {
+			cluster[part] = -1
+		}
+	}
+	return cluster, nil
+}
+
+// links returns pairs of nodes in different parts, the closest first.
+func (parts *graphParts) links() ([]graph.Edge, error) {
+	p := parts.p
+	if p.points != nil {
+		return neighbors.Bridges(p.env, p.points, parts.label, parts.count)
+	}
+	var links []graph.Edge
+	for i := range p.n {
+		to, value := p.edges.Row(i)
+		for e, j := range to {
+			if parts.label[i] < parts.label[j] {
+				links = append(links, graph.Edge{A: int32(i), B: j, W: value[e]})
+			}
+		}
+	}
+	if graph.SortEdges(links); !p.distances {
+		slices.Reverse(links)
+	}
+	return links, p.env.Err()
+}
