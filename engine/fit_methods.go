@@ -5,6 +5,3 @@ package engine
 var methods = map[string]func(*problem) (*solution, error){
 	"macrostate": fitMacrostate,
 }
-
-// readEdges makes the problem of an edge list.
-var readEdges = edgeProblem

@@ -2,7 +2,6 @@ package engine
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -68,10 +67,7 @@ func (e *Edges) prepare(env *work.Env, opts Options) (*prepared, error) {
 	if e == nil {
 		return nil, errNoData
 	}
-	if readEdges == nil {
-		return nil, errors.New("edge lists are not available")
-	}
-	p, node, warnings, err := readEdges(env, e, opts)
+	p, node, warnings, err := edgeProblem(env, e, opts)
 	if err != nil {
 		return nil, err
 	}

@@ -5,7 +5,10 @@ import (
 	"errors"
 	"math"
 	"runtime"
+	"slices"
 	"sync"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/features"
 	"github.com/sqlcluster/sqlcluster/engine/internal/neighbors"
@@ -139,17 +142,11 @@ func (m *Model) extend(w []float64, near []neighbors.Neighbor) bool {
 		return false
 	}
 	sum, last := 0.0, float64(near[len(near)-1].Dist)
-	for _, n := range near {
-		theirs := m.weightsOf(n)
-		if math.IsNaN(theirs[0]) {
-			continue
-		}
+	for _, n := range m.withoutOutliers(near) {
 		d := float64(n.Dist) / last
 		kernel := math.Exp(-2*d*d) / (d * d)
 		sum += kernel
-		for c, x := range theirs {
-			w[c] += kernel * x
-		}
+		floats.AddScaled(w, kernel, m.weightsOf(n))
 	}
 	for c := range w {
 		w[c] = min(w[c]/sum, 1)
@@ -159,6 +156,20 @@ func (m *Model) extend(w []float64, near []neighbors.Neighbor) bool {
 		w[best] = 1
 	}
 	return true
+}
+
+// withoutOutliers filters near in place. Its first loop has no branch, so the
+// cache misses of all the rows overlap; they are most of a prediction's cost.
+func (m *Model) withoutOutliers(near []neighbors.Neighbor) []neighbors.Neighbor {
+	probe := 0.0
+	for _, n := range near {
+		w := m.weightsOf(n)
+		probe += w[0] + w[len(w)-1]
+	}
+	if !math.IsNaN(probe) {
+		return near
+	}
+	return slices.DeleteFunc(near, func(n neighbors.Neighbor) bool { return math.IsNaN(m.weightsOf(n)[0]) })
 }
 
 // isFar reports whether a point lies outside the data: its neighbours are all

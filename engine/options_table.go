@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"fmt"
 	"math"
 	"runtime"
 	"strconv"
@@ -119,7 +120,7 @@ func gapRulesOnly(o *Options, input string) string {
 	if why := methodOnly("macrostate")(o, input); why != "" {
 		return why
 	}
-	return when(o.Select == "auto" && o.Outliers != "prune", "select=auto; it needs select=first_gap or select=last_gap")
+	return when(o.Select == "auto", "select=auto; it needs select=first_gap or select=last_gap")
 }
 
 // conflict says why two resolved values cannot go together, or is empty.
@@ -127,6 +128,8 @@ func (o *Options) conflict(input string) string {
 	switch {
 	case o.Method == "macrostate" && o.Kernel == "linear":
 		return "kernel=linear needs method=lsd or method=margin"
+	case o.K > 0 && o.Depth > 1:
+		return fmt.Sprintf("depth=%d is not used with k=%d, as each level chooses its own number of clusters; max_k bounds the total", o.Depth, o.K)
 	case o.Method != "macrostate" && o.Outliers == "prune":
 		return "outliers=prune needs method=macrostate"
 	case input == "similarity" && (o.Kernel == "gaussian" || o.Kernel == "diffusion"):

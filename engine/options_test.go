@@ -58,6 +58,7 @@ func TestOptionsRefused(t *testing.T) {
 		{"features", "method=margin depth=2", "it needs method=macrostate"},
 		{"features", "method=margin outliers=prune", "needs method=macrostate"},
 		{"features", "min_gap=2", "it needs select=first_gap"},
+		{"features", "k=3 depth=2", "depth=2 is not used with k=3"},
 		{"features", "kernel=linear", "needs method=lsd"},
 		{"features", "metric=haversine scale=range", "units of its own"},
 		{"similarity", "kernel=adaptive", "not used with input=similarity"},
