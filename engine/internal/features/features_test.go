@@ -136,6 +136,20 @@ func TestDistancesAgainstTheirDefinitions(t *testing.T) {
 	}
 }
 
+func TestMahalanobisIgnoresDependentColumnsAndWildRows(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	x := generated("x", 2000, func(int) float64 { return rng.NormFloat64() })
+	y := generated("y", 2000, func(i int) float64 { return 1e6 * (x.Numbers[i] + 0.01*rng.NormFloat64()) })
+	sum := generated("sum", 2000, func(i int) float64 { return 3*x.Numbers[i] + y.Numbers[i]/1e6 })
+	s := Settings{Metric: "mahalanobis"}
+	want := place(t, s, x, y).distance(0, 1)
+	near(t, "with a sum of the others", place(t, s, x, sum, y).distance(0, 1), want)
+	x.Numbers[9] = 1e200
+	if got := place(t, s, x, y).distance(0, 1); math.Abs(got/want-1) > 0.01 {
+		t.Errorf("with a wild value: %v, want %v", got, want)
+	}
+}
+
 func TestHaversine(t *testing.T) {
 	const degree = earthRadius * math.Pi / 180
 	p := place(t, Settings{Metric: "haversine"}, numbers("lat", 0, 0, 60, 60, 60, 10, 10), numbers("lon", 179.9, -179.9, 5, 5.2, 5.00001, 180, -180))

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/lapack/lapack64"
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/space"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
@@ -102,8 +102,9 @@ func (l *Learned) learnMetric(env *work.Env) error {
 	return nil
 }
 
-// learnWhitening finds Λ^(−1/2)·Vᵀ from the covariance VΛVᵀ of the range-scaled
-// rows. It adds up over the nodes, whose order is fixed by their values.
+// learnWhitening finds U⁻ᵀ from the pivoted Cholesky factors UᵀU of the
+// covariance of the range-scaled rows. It adds up over the nodes, whose order
+// is fixed by their values.
 func (l *Learned) learnWhitening(env *work.Env) error {
 	nodes, err := l.merge(env)
 	if err != nil {
@@ -113,20 +114,24 @@ func (l *Learned) learnWhitening(env *work.Env) error {
 	if err != nil {
 		return err
 	}
-	var eigen mat.EigenSym
-	if !eigen.Factorize(cov, true) {
-		return errors.New("metric=mahalanobis: the covariance matrix could not be factorized")
+	dim, largest := cov.N, 0.0
+	for a := range dim {
+		largest = max(largest, cov.Data[a*dim+a])
 	}
-	var vectors mat.Dense
-	eigen.VectorsTo(&vectors)
-	values := eigen.Values(nil)
-	for a := len(values) - 1; a >= 0; a-- {
-		// Directions below this hold only the float32 rounding of columns that
-		// depend on one another, which whitening would blow up into noise.
-		if values[a] > 1e-11*values[len(values)-1] {
-			row := mat.Col(nil, a, &vectors)
-			floats.Scale(1/math.Sqrt(values[a]), row)
-			l.Whiten = append(l.Whiten, row...)
+	if largest == 0 {
+		return nil
+	}
+	// A column with less than this left to explain holds only the float32
+	// rounding of those before it, which whitening would blow up into noise.
+	pivots := make([]int, dim)
+	u, rank, _ := lapack64.Pstrf(cov, pivots, 1e-11*largest, make([]float64, 2*dim))
+	if u.N = rank; !lapack64.Trtri(u) {
+		return errors.New("metric=mahalanobis: the covariance matrix could not be inverted")
+	}
+	l.Whiten = make([]float64, rank*dim)
+	for a := range rank {
+		for b, column := range pivots[:a+1] {
+			l.Whiten[a*dim+column] = u.Data[b*dim+a]
 		}
 	}
 	return nil
@@ -135,7 +140,7 @@ func (l *Learned) learnWhitening(env *work.Env) error {
 // covariance leaves out rows with a wild value: scaled to its range about its
 // median, a tame one is within ±1. Where so many columns have long tails that
 // most rows would go, it cuts the wild values short instead.
-func covariance(env *work.Env, nodes *Nodes) (*mat.SymDense, error) {
+func covariance(env *work.Env, nodes *Nodes) (blas64.Symmetric, error) {
 	p := nodes.Points
 	tame := make([]int, p.N)
 	for i := range tame {
@@ -152,7 +157,7 @@ func covariance(env *work.Env, nodes *Nodes) (*mat.SymDense, error) {
 			mean[a] += nodes.Count[i] * float64(p.Row(i)[a])
 		}
 	}
-	cov := mat.NewSymDense(p.Dim, nil)
+	cov := blas64.Symmetric{Uplo: blas.Upper, N: p.Dim, Stride: p.Dim, Data: make([]float64, p.Dim*p.Dim)}
 	const batch = 64
 	block := make([]float64, batch*p.Dim)
 	for rows := range slices.Chunk(tame, batch) {
@@ -162,9 +167,9 @@ func covariance(env *work.Env, nodes *Nodes) (*mat.SymDense, error) {
 				block[r*p.Dim+a] = share * (float64(x) - mean[a]/total)
 			}
 		}
-		blas64.Syrk(blas.Trans, 1, blas64.General{Rows: len(rows), Cols: p.Dim, Stride: p.Dim, Data: block}, 1, cov.RawSymmetric())
+		blas64.Syrk(blas.Trans, 1, blas64.General{Rows: len(rows), Cols: p.Dim, Stride: p.Dim, Data: block}, 1, cov)
 		if err := env.Err(); err != nil {
-			return nil, err
+			return cov, err
 		}
 	}
 	return cov, nil
