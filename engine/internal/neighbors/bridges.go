@@ -151,10 +151,11 @@ func (r *round) link(w *walk, members []int32) graph.Edge {
 			break
 		}
 	}
-	// Reversing the bits of a counter spreads the members tried over the whole set.
-	width := bits.Len(uint(len(members) - 1))
-	for i := uint(1); i < 1<<width && w.steps < budget && r.env.Err() == nil; i++ {
-		if at := int(bits.Reverse(i) >> (bits.UintSize - width)); at < len(members) {
+	for at := range scattered(len(members)) {
+		if w.steps >= budget || r.env.Err() != nil {
+			break
+		}
+		if at > 0 {
 			try(members[at])
 		}
 	}

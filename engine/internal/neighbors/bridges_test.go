@@ -87,7 +87,7 @@ func TestBridgesAreTheMinimumSpanningTree(t *testing.T) {
 
 func TestBridgesAreShortInManyDimensions(t *testing.T) {
 	for _, count := range []int{5, 1000} {
-		pts, label := islands(3000, 64, count), cyclicLabels(3000, count)
+		pts, label := islands(2000, 64, count), cyclicLabels(2000, count)
 		if got, want := span(t, pts, label, count), prim(pts, label); got > 1.03*want {
 			t.Errorf("%d components: length %g, the least is %g", count, got, want)
 		}

@@ -1,7 +1,6 @@
 package neighbors
 
 import (
-	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -96,9 +95,7 @@ func bruteForce(pts *space.Points, q []float32, skip int) []Neighbor {
 			all = append(all, Neighbor{int32(j), float32(pts.DistanceTo(j, q))})
 		}
 	}
-	slices.SortFunc(all, func(a, b Neighbor) int {
-		return cmp.Or(cmp.Compare(a.Dist, b.Dist), cmp.Compare(a.Index, b.Index))
-	})
+	slices.SortFunc(all, byDistance)
 	return all
 }
 

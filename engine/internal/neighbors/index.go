@@ -1,6 +1,7 @@
 package neighbors
 
 import (
+	"cmp"
 	"math/bits"
 	"slices"
 	"sync"
@@ -15,83 +16,116 @@ type Neighbor struct {
 	Dist  float32
 }
 
-// Index finds the points near a new one. It holds its own copy of the points,
-// and any number of goroutines may query it at once.
+func byDistance(a, b Neighbor) int {
+	return cmp.Or(cmp.Compare(a.Dist, b.Dist), cmp.Compare(a.Index, b.Index))
+}
+
+// Index finds the points near a new one, exactly where [Find] would be exact.
+// The points must not change while it is in use. Any number of goroutines may
+// query it at once.
 type Index struct {
-	n       int
-	blocks  *space.Blocks
-	tree    *tree
+	pts    *space.Points
+	tree   *tree // or else:
+	cells  *cells
+	probes int
+	strays *Index
+
 	scratch sync.Pool // of *query
 }
 
+// query is the scratch space of one call.
 type query struct {
-	walk  walk
-	lists space.Shortlists
-	costs space.Costs
-	keys  []space.Key
+	batch
+	walk   walk
+	pair   space.Costs
+	keys   []space.Key
+	strays []Neighbor
 }
+
+// usualK is the number of neighbours for which an index is tuned.
+const usualK = 15
 
 // NewIndex builds the index of some points.
 func NewIndex(env *work.Env, pts *space.Points) (*Index, error) {
-	x := &Index{n: pts.N}
+	x := &Index{pts: pts}
 	if pts.N == 0 {
 		return x, nil
 	}
-	if err := env.Fits("indexing points", searchBytes(pts)); err != nil {
+	x.scratch.New = func() any {
+		return &query{batch: batch{stop: func() error { return nil }}, walk: walk{tree: x.tree}}
+	}
+	err := env.Fits("indexing points", searchBytes(pts))
+	if err != nil {
 		return nil, err
 	}
-	var err error
-	if x.tree, err = newTree(env, pts); err != nil {
+	if x.tree, err = exactTree(env, pts, usualK); err != nil {
 		return nil, err
 	}
-	x.blocks = x.tree.blocks
-	x.scratch.New = func() any { return &query{walk: walk{tree: x.tree}} }
-	return x, nil
+	if x.tree != nil {
+		return x, nil
+	}
+	if x.cells, err = newCells(env, pts); err != nil {
+		return nil, err
+	}
+	if x.probes, _, err = x.cells.audit(env, pts, usualK); err != nil {
+		return nil, err
+	}
+	x.strays, err = NewIndex(env, pts.Subset(x.cells.strays))
+	return x, err
 }
 
 // Nearest returns the min(k, N) points nearest to q by rising distance, in the
 // space of dst, which may be nil. The coordinates of q are at most [space.Limit].
 func (x *Index) Nearest(q []float32, k int, dst []Neighbor) []Neighbor {
-	if k = min(k, x.n); k <= 0 {
+	if k = min(k, x.pts.N); k <= 0 {
 		return dst[:0]
 	}
 	s := x.scratch.Get().(*query)
 	defer x.scratch.Put(s)
-	s.lists.Reset(1, k)
-	s.walk.start(q)
-	for block := s.walk.next(s.lists.Worst(0)); block >= 0; block = s.walk.next(s.lists.Worst(0)) {
-		s.lists.Scan(x.blocks, block, 0, 0, q, q, &s.costs)
+	if x.tree != nil {
+		s.lists.Reset(1, k)
+		s.walk.start(q)
+		for block := s.walk.next(s.lists.Worst(0)); block >= 0; block = s.walk.next(s.lists.Worst(0)) {
+			s.lists.Scan(x.tree.blocks, block, 0, 0, q, q, &s.pair)
+		}
+		return x.unpack(s.lists.List(0), dst)
 	}
-	return x.unpack(s.lists.List(0), dst)
+	s.queries = append(s.queries[:0], q)
+	probes := x.probes + max(0, k-usualK)/8
+	s.search(x.cells, k, probes)
+	dst = x.unpack(s.lists.List(0), dst)
+	if probes >= x.cells.count() || !x.cells.strayed(s.routing.rough.List(0)[0]) {
+		return dst
+	}
+	s.strays = x.strays.Nearest(q, k, s.strays)
+	for _, n := range s.strays {
+		n.Index = x.cells.strays[n.Index]
+		if !slices.ContainsFunc(dst[:k], func(m Neighbor) bool { return m.Index == n.Index }) {
+			dst = append(dst, n)
+		}
+	}
+	slices.SortFunc(dst, byDistance)
+	return dst[:k]
 }
 
 // Within returns all the points at most radius from q by rising distance, in
 // the space of dst, which may be nil. It is exact in any dimension.
 func (x *Index) Within(q []float32, radius float64, dst []Neighbor) []Neighbor {
-	if x.n == 0 || !(radius >= 0) {
+	if x.pts.N == 0 || !(radius >= 0) {
 		return dst[:0]
 	}
 	s := x.scratch.Get().(*query)
 	defer x.scratch.Put(s)
-	// The margin keeps a point whose distance rounds to the radius.
-	limit := float32(radius * (1 + 1e-6))
-	if !x.blocks.Manhattan {
-		limit *= limit
-	}
 	s.keys = s.keys[:0]
-	collect := func(block int) {
-		near, _ := x.blocks.Measure(block, q, q, limit, 0, &s.costs)
-		for ; near != 0; near &= near - 1 {
-			lane := bits.TrailingZeros32(near)
-			if cost, id := s.costs[0][lane], x.blocks.IDs(block)[lane]; id != space.None && x.blocks.Distance(cost) <= float32(radius) {
-				s.keys = append(s.keys, space.MakeKey(cost, id))
-			}
+	collect := func(row int32, cost float32) {
+		if row != space.None && x.pts.FromCost(cost) <= float32(radius) {
+			s.keys = append(s.keys, space.MakeKey(cost, row))
 		}
 	}
-	s.walk.start(q)
-	worst := space.MakeKey(limit, space.None)
-	for block := s.walk.next(worst); block >= 0; block = s.walk.next(worst) {
-		collect(block)
+	if x.tree != nil {
+		x.tree.within(s, q, radius, collect)
+	} else {
+		x.cells.within(q, radius, collect)
 	}
 	slices.Sort(s.keys)
 	return x.unpack(s.keys, dst)
@@ -101,8 +135,26 @@ func (x *Index) unpack(keys []space.Key, dst []Neighbor) []Neighbor {
 	dst = dst[:0]
 	for _, key := range keys {
 		if key.ID() != space.None {
-			dst = append(dst, Neighbor{Index: key.ID(), Dist: x.blocks.Distance(key.Cost())})
+			dst = append(dst, Neighbor{Index: key.ID(), Dist: x.pts.FromCost(key.Cost())})
 		}
 	}
 	return dst
+}
+
+// within visits the points within radius of q, and perhaps others, with their costs.
+func (t *tree) within(s *query, q []float32, radius float64, visit func(row int32, cost float32)) {
+	// The margin keeps a point whose distance rounds to the radius.
+	limit := float32(radius * (1 + 1e-6))
+	if !t.blocks.Manhattan {
+		limit *= limit
+	}
+	worst := space.MakeKey(limit, space.None)
+	s.walk.start(q)
+	for block := s.walk.next(worst); block >= 0; block = s.walk.next(worst) {
+		near, _ := t.blocks.Measure(block, q, q, limit, 0, &s.pair)
+		for ; near != 0; near &= near - 1 {
+			lane := bits.TrailingZeros32(near)
+			visit(t.blocks.IDs(block)[lane], s.pair[0][lane])
+		}
+	}
 }

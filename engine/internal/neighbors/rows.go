@@ -1,6 +1,9 @@
 package neighbors
 
-import "math/bits"
+import (
+	"iter"
+	"math/bits"
+)
 
 // identity returns the rows from 0 to n−1.
 func identity(n int) []int32 {
@@ -17,6 +20,19 @@ func identity(n int) []int32 {
 func spread(i, n int) int {
 	place, _ := bits.Mul64(uint64(i+1)*0x9e3779b97f4a7c15, uint64(n))
 	return int(place)
+}
+
+// scattered yields each number below n once, far from the last few, by
+// reversing the bits of a counter. The first is 0.
+func scattered(n int) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		width := bits.Len(uint(n - 1))
+		for i := range uint(1) << width {
+			if at := int(bits.Reverse(i) >> (bits.UintSize - width)); at < n && !yield(at) {
+				return
+			}
+		}
+	}
 }
 
 // grain returns how many items of the given number of operations make a piece

@@ -12,8 +12,7 @@ const None = math.MaxInt32
 var Inf = float32(math.Inf(1))
 
 // Blocks holds points in groups of [Lanes], each stored coordinate by
-// coordinate. Its methods work in costs: Manhattan distances, or the squares of
-// Euclidean ones.
+// coordinate.
 type Blocks struct {
 	Dim       int
 	Manhattan bool
@@ -66,14 +65,6 @@ func (b *Blocks) Bound(block, count int, lo, hi []float32) {
 		}
 		lo[d], hi[d] = least, most
 	}
-}
-
-// Distance turns a cost into a distance.
-func (b *Blocks) Distance(cost float32) float32 {
-	if b.Manhattan {
-		return cost
-	}
-	return float32(math.Sqrt(float64(cost)))
 }
 
 // Costs receives the costs from each of two queries to the lanes of a block.
@@ -133,12 +124,16 @@ func measureGo(x, q []float32, limit float32, out *[Lanes]float32, manhattan boo
 		}
 		out[lane], out[lane+1], out[lane+2], out[lane+3] = s0, s1, s2, s3
 	}
-	for lane, cost := range out {
+	return atMost(out, limit)
+}
+
+func atMost(costs *[Lanes]float32, limit float32) (lanes uint32) {
+	for lane, cost := range costs {
 		if cost <= limit {
-			near |= 1 << lane
+			lanes |= 1 << lane
 		}
 	}
-	return near
+	return lanes
 }
 
 func reachGo(x, lo, hi []float32, limit *[Lanes]float32, manhattan bool) (below, equal uint32) {

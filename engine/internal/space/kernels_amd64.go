@@ -14,3 +14,22 @@ func reachVector(x, lo, hi []float32, limit *[Lanes]float32, manhattan bool) (be
 
 //go:noescape
 func offerVector(list []Key, lanes uint32, cost *[Lanes]float32, id *[Lanes]int32)
+
+// addDifferenceVector needs a multiple of eight coordinates.
+//
+//go:noescape
+func addDifferenceVector(sum, a, b []float32)
+
+//go:noescape
+func gatherVector(x, q []float32, id *[Lanes]int32, lanes uint32, out *[Lanes]float32, manhattan bool)
+
+// subtractVector writes dst up to the next multiple of eight.
+//
+//go:noescape
+func subtractVector(dst, a, b []float32) (norm, peak float32)
+
+//go:noescape
+func quantizeVector(code []uint64, src []float32, scale float32)
+
+//go:noescape
+func siftVector(heads []head, codes []int8, code []uint64, slack int16, base, weight, limit, doubt float32, out *[Lanes]float32) (block int, lanes, doubtful uint32)

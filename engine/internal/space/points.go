@@ -4,7 +4,9 @@
 // and FMA where the processor has them and in pure Go elsewhere. They are
 // written here because gonum's assembly works on one pair of vectors at a time.
 // All subtract coordinates before squaring, so that the distance between close
-// points far from the origin keeps its digits.
+// points far from the origin keeps its digits. They work in costs: Manhattan
+// distances, or the squares of Euclidean ones. A [Sketch] holds points in a byte
+// a coordinate, to rule most of them out before they are measured.
 package space
 
 import "math"
