@@ -3,6 +3,7 @@ module github.com/sqlcluster/sqlcluster
 go 1.26.0
 
 require (
+	github.com/creack/pty v1.1.24
 	github.com/golang/glog v1.2.5
 	github.com/mattn/go-runewidth v0.0.33
 	github.com/mattn/go-sqlite3 v1.14.53

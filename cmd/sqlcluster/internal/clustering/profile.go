@@ -20,6 +20,8 @@ type Feature struct {
 	// Shift is how many overall standard deviations a cluster's mean lies
 	// from the overall mean.
 	Shift float64
+
+	spread float64 // the overall standard deviation
 }
 
 // Average writes the feature's mean.
@@ -29,7 +31,7 @@ func (f Feature) Average() string {
 	}
 	// Enough digits to show the spread, so that years do not all read 2008.
 	digits := 3
-	if ratio := math.Abs(f.Mean) / f.StdDev; ratio > 1 && f.StdDev > 0 {
+	if ratio := math.Abs(f.Mean) / f.spread; ratio > 1 && f.spread > 0 {
 		digits = min(max(digits, int(math.Log10(ratio))+2), 7)
 	}
 	return text.Round(f.Mean, digits)
@@ -92,8 +94,10 @@ func (c *Clustering) pool(at int) {
 	}
 	// The means of a constant column differ by rounding alone.
 	if all.StdDev > 1e-12*math.Abs(all.Mean) {
+		all.spread = all.StdDev
 		for _, part := range parts {
-			part.Profile[at].Shift = (part.Profile[at].Mean - all.Mean) / all.StdDev
+			f := &part.Profile[at]
+			f.Shift, f.spread = (f.Mean-all.Mean)/all.StdDev, all.StdDev
 		}
 	}
 }
@@ -125,7 +129,7 @@ func (c *Clustering) Traits(i, limit int) []string {
 		} else if f.Shift < 0 {
 			level = "low "
 		}
-		traits = append(traits, fmt.Sprintf("%s%s: %s (all %s)", level, text.Line(f.Name), f.Average(), c.Features[at].Average()))
+		traits = append(traits, fmt.Sprintf("%s%s: %s (overall %s)", level, text.Line(f.Name), f.Average(), c.Features[at].Average()))
 	}
 	if len(traits) == 0 && len(c.Features) > 0 && len(c.Clusters) > 1 {
 		return []string{"no column's average; see its shape in the plot"}

@@ -34,7 +34,7 @@ func (s *Scatter) project(ctx context.Context, names []string, scaled []bool) er
 	for i, axis := range []*Axis{&s.X, &s.Y} {
 		direction, variation := principal(rows, len(names), directions)
 		directions, shown = append(directions, direction), shown+variation
-		axis.Label = fmt.Sprintf("principal component %d", i+1)
+		axis.Label = fmt.Sprintf("component %d", i+1)
 		if heaviest := floats.MaxIdx(direction); variation > 0 && scaled[heaviest] {
 			axis.Label += ", led by " + names[heaviest]
 		}
@@ -43,7 +43,7 @@ func (s *Scatter) project(ctx context.Context, names []string, scaled []bool) er
 		}
 	}
 	if total > 0 {
-		s.Caption = fmt.Sprintf("This flat view of %d dimensions keeps %s of their variation, so clusters may overlap more here than they do.",
+		s.Caption = fmt.Sprintf("This flat view of %d dimensions, by principal components, keeps %s of their variation.",
 			len(names), Percent(min(1, shown/total)))
 	}
 	s.place(func(p Point) (x, y float64) {

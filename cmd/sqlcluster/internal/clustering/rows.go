@@ -3,6 +3,7 @@ package clustering
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math/rand/v2"
 	"slices"
 	"strconv"
@@ -85,6 +86,9 @@ func (c *Clustering) loadRows(ctx context.Context, limit int) error {
 		}
 		left[stratum]--
 	})
+	if err == nil && slices.ContainsFunc(left[:len(c.Clusters)], func(n int) bool { return n != 0 }) {
+		return fmt.Errorf("%q gives other rows each time it is read; copy it into a table first", c.Source)
+	}
 	// In the source's order, later clusters would be painted over earlier ones.
 	random.Shuffle(len(*points), func(i, j int) { (*points)[i], (*points)[j] = (*points)[j], (*points)[i] })
 	return err

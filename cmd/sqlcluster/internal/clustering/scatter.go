@@ -123,7 +123,7 @@ func (c *Clustering) loadFeatures(ctx context.Context, points map[any]*Point) (n
 		p.features = make([]float64, len(categories))
 		for i, column := range c.Columns {
 			if categorical[i] {
-				if at, ok := categories[column+"="+strings.TrimSpace(text.Value(v[i+1]))]; ok {
+				if at, ok := categories[column+"="+category(v[i+1])]; ok {
 					p.features[at] = 1
 				}
 				continue
@@ -146,6 +146,14 @@ func (c *Clustering) loadFeatures(ctx context.Context, points map[any]*Point) (n
 		return nil
 	})
 	return names, scaled, err
+}
+
+// category names a value as fuzzy_profile does, to which 1.0 is 1.
+func category(v any) string {
+	if x, ok := v.(float64); ok && x == float64(int64(x)) {
+		v = int64(x)
+	}
+	return text.Value(v)
 }
 
 // numbers reads a value as a number or a vector, and returns nil if it is neither.

@@ -12,8 +12,8 @@ import (
 
 // What the main figures mean, for every view to say in the same words.
 const (
-	CertaintyMeaning = "Certainty is 1 for a cluster that shares no rows with another, and falls as it overlaps."
-	WeightMeaning    = "A row's weights say how much it belongs to each cluster, and sum to 100%."
+	CertaintyMeaning = "Certainty is 1 for a cluster that stands alone, and less if it overlaps."
+	WeightMeaning    = "Weights say how much a row belongs to each cluster, and sum to 100%."
 )
 
 // meanings explains the columns of fuzzy_spectrum.
@@ -50,11 +50,15 @@ func (c *Clustering) Inputs() []string {
 	if len(c.Ignored) > 0 {
 		lines = append(lines, "Not used: "+brief(c.Ignored)+".")
 	}
+	// A warning about these rows says more than their number.
+	warned := func(word string) bool {
+		return slices.ContainsFunc(c.Warnings, func(w string) bool { return strings.Contains(w, word) })
+	}
 	var out []string
-	if c.Missing > 0 {
+	if c.Missing > 0 && !warned("skipped for missing") {
 		out = append(out, text.Count(c.Missing, "row")+" with missing values")
 	}
-	if c.Outliers > 0 {
+	if c.Outliers > 0 && !warned("as outliers") {
 		out = append(out, text.Count(c.Outliers, "outlier"))
 	}
 	if len(out) > 0 {
@@ -160,13 +164,14 @@ func (c *Clustering) Query(width int) string {
 		return strings.Join(lines, "\n") + ")"
 	}
 	if c.table.Columns == nil {
-		return "SELECT item, cluster, weight\n" + call("FROM ") + ";"
+		return text.Safe("SELECT item, cluster, weight\n" + call("FROM ") + ";")
 	}
-	return "SELECT t.*, f.cluster, f.weight\nFROM " + c.table.SQL() + " AS t\n" + call("JOIN ") + " AS f\n  ON f.item = t." + c.keySQL() + ";"
+	return text.Safe("SELECT t.*, f.cluster, f.weight\nFROM " + c.table.SQL() + " AS t\n" +
+		call("JOIN ") + " AS f\n  ON f.item = t." + c.keySQL() + ";")
 }
 
 func (c *Clustering) keySQL() string {
-	if c.Key == "rowid" || c.Key == "id" {
+	if c.Key == "rowid" || c.Key == "_rowid_" || c.Key == "id" {
 		return c.Key
 	}
 	return text.Name(c.Key)

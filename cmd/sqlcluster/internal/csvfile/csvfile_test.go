@@ -121,9 +121,12 @@ func TestVariationsGiveTheCleanTable(t *testing.T) {
 
 func TestValues(t *testing.T) {
 	for _, c := range []struct{ content, want, note string }{
-		{"a,b\n\"x\r\n\"\"y\"\", z\",5\" nail\n\" p \",\"\"\n", "a:T b:T / <x\n\"y\", z> <5\" nail> / < p > NULL", ""},
+		{"a,b\n\"x\r\n\"\"y\"\", z\",5\" nail\n\" p \",\"\"\n", "a:T b:T / <x\n\"y\", z> <5\" nail> / <p> NULL", ""},
 		{"a,A,,a_2\n1,2,3,4\n", "a:I A_3:I c3:I a_2:I / 1 2 3 4", `column 2 is called "A_3"`},
 		{",x\n0,1.5\n1,2.5\n", "c1:I x:R / 0 1.5 / 1 2.5", "column 1 has no name"},
+		{",x,y\n0,1,2\n1,5,3\n", "c1:I x:I y:I / 0 1 2 / 1 5 3", "column 1 has no name"},
+		{"Output,,\nland,2019,2020\nFR,9,3\nIT,4,4\n", "land:T 2019:I 2020:I / <FR> 9 3 / <IT> 4 4", "line 2"},
+		{"y,n\ny,y\n", "y:T n:T / <y> <y>", "-header-line 0"},
 		{",name\nr1,ann\nr2,bob\n", "c1:T name:T / <r1> <ann> / <r2> <bob>", "column 1 has no name"},
 		{"\"Mass\n(g)\",b\n1,2\n", "Mass (g):I b:I / 1 2", ""},
 		{"a,b\n", "a:T b:T", ""},

@@ -164,6 +164,10 @@ func (t top) header() int {
 	best := 0
 	for i := 1; i < min(maxPreamble, len(t.records)); i++ {
 		title, rec := t.records[best], t.records[i]
+		// Numbers that happen to count up, below a row of several names, are data.
+		if words, _ := t.overNumbers(rec); numbers && words == 0 && len(title.cells) >= t.width && title.filled() > 1 && t.isSeries(rec) {
+			break
+		}
 		if !t.couldName(i) {
 			if _, n := t.overNumbers(rec); n > 0 && len(rec.cells) >= t.width && rec.filled() > max(2, t.width/2) {
 				break // the data has begun
@@ -230,6 +234,9 @@ func (f *File) detectHeader() error {
 		if words, numbers := t.overNumbers(records[h]); words == 0 && numbers > 0 && !t.isSeries(records[h]) {
 			return lineError(records[h].line, "numbers stand where the column names should be; "+
 				"pass -header-line 0 if the file has no names, or -header-line %d if these are the names", records[h].line)
+		}
+		if !slices.Contains(t.numeric, true) && !t.couldName(h) {
+			f.note("line %d is taken as the column names, though its values come again (-header-line 0 reads it as data)", records[h].line)
 		}
 	}
 	if h < 0 {

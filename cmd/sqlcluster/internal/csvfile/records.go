@@ -19,7 +19,8 @@ const (
 	maxRecord = 64 << 20
 )
 
-// record is one row of the file. Its cells are trimmed unless they were quoted.
+// record is one row of the file. Its cells are trimmed, quoted or not, since
+// many programs quote every field.
 type record struct {
 	line       int // where it starts
 	cells      []string
@@ -149,7 +150,7 @@ func (r *reader) field(s string) (cell, rest string, more bool, err error) {
 			if cell, rest, more = strings.Cut(after, delimiter); strings.TrimFunc(cell, isPadding) != "" {
 				return "", "", false, lineError(opened, `a quoted field is followed by %.20q; a quote inside a field is written ""`, cell)
 			}
-			return b.String(), rest, more, nil
+			return strings.TrimFunc(b.String(), isPadding), rest, more, nil
 		}
 	}
 }
@@ -170,7 +171,6 @@ func (r *reader) clean(cell string) (string, error) {
 		if c := cell[i]; c != 0 && c < utf8.RuneSelf {
 			continue
 		}
-		cell = strings.TrimRight(cell, "\x00")
 		if strings.Contains(cell, "\x00") {
 			return "", lineError(r.line, "a field holds a NUL byte; if the file is text, name its encoding with -encoding")
 		}

@@ -112,18 +112,21 @@ func (p page) SpectrumCharts() []chart {
 	var charts []chart
 	for i, measure := range p.Spectrum.Measures {
 		var bars []bar
-		top := 1.0
-		if measure == "eigenvalue" { // the only one without a natural scale
+		title, top, height := measure+" by k", 1.0, func(x float64) float64 { return x }
+		switch measure {
+		case "eigenvalue": // the only one without a natural scale
 			top = 0
+		case "gap": // a ratio, from 1 to many thousands
+			title, height = title+", on a log scale", math.Log10
 		}
 		for _, k := range p.Candidates() {
-			value := k.Cells()[i]
-			if len(value) > 5 {
+			value := text.Round(k.Figures[i], 2)
+			if len(value) > 6 { // wider than a bar
 				value = fmt.Sprintf("%.0e", k.Figures[i])
 			}
-			bars = append(bars, bar{Height: k.Figures[i], Label: fmt.Sprint(k.K), Value: value, Marked: k.K == len(p.Clusters)})
+			bars = append(bars, bar{Height: height(k.Figures[i]), Label: fmt.Sprint(k.K), Value: value, Marked: k.K == len(p.Clusters)})
 		}
-		charts = append(charts, newChart(measure+" by k", clustering.Meaning(measure), top, bars))
+		charts = append(charts, newChart(title, clustering.Meaning(measure), top, bars))
 	}
 	return charts
 }

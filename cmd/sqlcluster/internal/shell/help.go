@@ -95,7 +95,7 @@ func (c command) details() string {
 		return "\n" + clusterHelp
 	case "import":
 		return "\nA new table takes its name from the file and its columns from the header.\n\n" +
-			FlagHelp(importFlags(new(csvfile.Options), new(string)))
+			FlagHelp(importFlags(new(csvfile.Options), new(string), new(bool)))
 	case "mode":
 		s := "\n"
 		for _, m := range printer.Modes {

@@ -78,18 +78,18 @@ func (s *shell) importFile(ctx context.Context, path, schema, name string, optio
 
 // importFlags declares the flags of .import: those of the command line and
 // those that the sqlite3 shell has.
-func importFlags(options *csvfile.Options, schema *string) *flag.FlagSet {
+func importFlags(options *csvfile.Options, schema *string, csv *bool) *flag.FlagSet {
 	fs := flag.NewFlagSet("", flag.ContinueOnError)
 	options.Flags(fs)
 	fs.IntVar(&options.Skip, "skip", 0, "ignore the first `N` lines")
 	fs.StringVar(schema, "schema", "", "the table is in the schema `NAME`")
-	fs.Bool("csv", false, "accepted as in the sqlite3 shell; the delimiter is detected all the same")
+	fs.BoolVar(csv, "csv", false, "detect the delimiter, whatever .separator says")
 	return fs
 }
 
 func (s *shell) importCommand(ctx context.Context, args []string) error {
-	options, schema := s.Import, ""
-	args, err := parseFlags(importFlags(&options, &schema), args)
+	options, schema, csv := s.Import, "", false
+	args, err := parseFlags(importFlags(&options, &schema, &csv), args)
 	switch {
 	case err != nil:
 		return fmt.Errorf("%w; see .help import", err)
@@ -97,6 +97,11 @@ func (s *shell) importCommand(ctx context.Context, args []string) error {
 		args = append(args, tableName(args[0]))
 	case len(args) != 2:
 		return errUsage
+	}
+	// As in the sqlite3 shell, .separator applies to input. The usual ones are
+	// left to detection, since every output mode sets one of them.
+	if separator := s.Print.Separator; options.Delimiter == 0 && !csv && len(separator) == 1 && !strings.Contains(",;|\t\"", separator) {
+		options.Delimiter = separator[0]
 	}
 	table, err := s.importFile(ctx, args[0], schema, args[1], options)
 	if err == nil && s.prompting.Load() {

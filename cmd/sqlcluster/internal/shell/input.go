@@ -78,25 +78,33 @@ func (in *input) step(command string, line int, run func(context.Context, string
 	return nil
 }
 
+// job is the command that Ctrl-C would cancel.
+type job struct {
+	ctx    context.Context
+	cancel context.CancelFunc
+}
+
 // cancellable runs work with a context that Ctrl-C cancels.
 func (s *shell) cancellable(work func(context.Context) error) error {
-	ctx, cancel := context.WithCancel(context.Background())
-	outer := s.cancel.Swap(&cancel)
-	defer func() {
-		s.cancel.Store(outer)
-		cancel()
-		s.progress.finish()
-	}()
-	err := work(ctx)
-	return cmp.Or(ctx.Err(), err)
+	defer s.progress.finish()
+	running := s.running.Load()
+	if running == nil { // else this is a line of a script, which ends with its .read
+		running = new(job)
+		running.ctx, running.cancel = context.WithCancel(context.Background())
+		s.running.Store(running)
+		defer running.cancel()
+		defer s.running.Store(nil)
+	}
+	err := work(running.ctx)
+	return cmp.Or(running.ctx.Err(), err)
 }
 
 // watchInterrupts cancels the running command. With none running, a script is
 // waiting for input and ends; a prompt ignores the signal.
 func (s *shell) watchInterrupts(signals <-chan os.Signal) {
 	for range signals {
-		if cancel := s.cancel.Load(); cancel != nil {
-			(*cancel)()
+		if running := s.running.Load(); running != nil {
+			running.cancel()
 		} else if !s.prompting.Load() {
 			os.Exit(statusInterrupted)
 		}

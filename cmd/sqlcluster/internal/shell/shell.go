@@ -53,7 +53,7 @@ type shell struct {
 	depth    int  // scripts being read, one inside the other
 	failed   bool // an error has been reported
 
-	cancel    atomic.Pointer[context.CancelFunc] // of the running command
+	running   atomic.Pointer[job]
 	prompting atomic.Bool
 }
 

@@ -1,6 +1,7 @@
 package terminal
 
 import (
+	"strconv"
 	"strings"
 
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/clustering"
@@ -10,7 +11,12 @@ import (
 // brailleDots holds the bit of each dot of a Braille character, by row and column.
 var brailleDots = [4][2]rune{{0x01, 0x08}, {0x02, 0x10}, {0x04, 0x20}, {0x40, 0x80}}
 
-const blankBraille = '\u2800'
+const (
+	blankBraille = '\u2800'
+	// Up to fewPoints, about half the plot's characters, each point gets a whole
+	// character: so few Braille dots would be hard to see.
+	fewPoints = 800
+)
 
 // cell is one character of the plot.
 type cell struct {
@@ -47,9 +53,9 @@ func (p *page) scatter() {
 	}
 	bottom, top := s.Y.Ends()
 	margin := max(text.Width(top), text.Width(bottom)) + 2
-	// A character is about twice as high as wide, so this is a landscape of 3:2.
-	rows := min(max(p.Height-6, 12), 22)
-	columns := min(p.Width-margin-2, 3*rows+6)
+	// A character is about twice as high as wide, so this is a landscape of under 2:1.
+	rows := min(max(p.Height-15, 16), 24)
+	columns := min(p.Width-margin-2, 3*rows+12)
 	grid := make([]cell, rows*columns)
 	unsure, outliers := false, false
 	for _, point := range s.Points {
@@ -67,7 +73,8 @@ func (p *page) scatter() {
 	}
 
 	indent := strings.Repeat(" ", margin)
-	p.line("\n" + indent + p.paint("2", text.Clip("↑ "+s.Y.Label, p.Width-margin)))
+	p.heading("Plot of " + p.Headline())
+	p.line(indent + p.paint("2", text.Clip("↑ "+s.Y.Label, p.Width-margin)))
 	for row := range rows {
 		label := map[int]string{0: top, rows - 1: bottom}[row]
 		line := p.paint("2", text.PadLeft(label, margin-1)+" │")
@@ -82,6 +89,7 @@ func (p *page) scatter() {
 	space := max(2, columns-text.Width(left+middle+right))
 	p.line(indent + p.paint("2", "└"+strings.Repeat("─", columns)))
 	p.line(indent + " " + p.paint("2", left+strings.Repeat(" ", space/2)+middle+strings.Repeat(" ", space-space/2)+right))
+	p.legend()
 	if key := strings.TrimSpace(p.key(unsure, outliers) + " " + s.Caption); key != "" {
 		p.paragraph("2", "  ", key)
 	}
@@ -94,21 +102,38 @@ func (p *page) draw(c cell) string {
 		return " "
 	case cluster < 0:
 		return p.paint(colourCode(cluster), "x")
-	case p.Colour && unsure:
-		return p.paint("2;"+colourCode(cluster), string(blankBraille+c.dots))
 	case p.Colour:
-		return p.paint(colourCode(cluster), string(blankBraille+c.dots))
+		code, mark := colourCode(cluster), string(blankBraille+c.dots)
+		if len(p.Scatter.Points) <= fewPoints {
+			mark = "●"
+		}
+		if unsure {
+			code = "2;" + code
+		}
+		return p.paint(code, mark)
 	case unsure:
 		return "?"
 	}
 	return symbol(p.Clusters[cluster].Number)
 }
 
+// legend names the colours, as many as fit on a line.
+func (p *page) legend() {
+	if !p.Colour || len(p.Clusters) < 2 {
+		return
+	}
+	line := "  cluster"
+	for i, cluster := range p.Clusters[:min(len(p.Clusters), (p.Width-len(line))/len("  * 10"))] {
+		line += "  " + p.paint(colourCode(i), "● "+strconv.Itoa(cluster.Number))
+	}
+	p.line(line)
+}
+
 // key explains the marks that the plot has.
 func (p *page) key(unsure, outliers bool) string {
 	var parts []string
 	if !p.Colour {
-		parts = append(parts, "Rows show their cluster")
+		parts = append(parts, "Each mark is the number of a cluster")
 	}
 	if unsure && p.Colour {
 		parts = append(parts, "Faint rows are ambiguous")

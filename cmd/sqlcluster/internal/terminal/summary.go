@@ -29,7 +29,8 @@ type page struct {
 	*clustering.Clustering
 }
 
-// Summary describes a clustering: what was found, then why, then what to do next.
+// Summary describes a clustering: what was found and why, then the picture,
+// which stays on the screen, and what to do next.
 func Summary(c *clustering.Clustering, style Style) string {
 	// Longer lines are hard to read, and shorter ones cannot hold the tables.
 	style.Width = min(max(style.Width-1, 50), 100)
@@ -43,12 +44,12 @@ func Summary(c *clustering.Clustering, style Style) string {
 	}
 	if len(c.Clusters) > 0 {
 		p.clusters()
-		p.scatter()
 		p.evidence()
 		p.ambiguous()
+		p.scatter()
 	}
 	p.heading("To get the weights in SQL")
-	p.line(text.Safe(c.Query(p.Width)))
+	p.line(c.Query(p.Width))
 	p.paragraph("2", "", "-- For one row each, with its strongest cluster, use fuzzy_labels.")
 	return p.String()
 }
@@ -191,4 +192,5 @@ func (p *page) ambiguous() {
 		rows = append(rows, append([]string{row.Item, row.Weights()}, row.Values...))
 	}
 	p.table(rows, len(rows[0]), nil)
+	p.paragraph("2", "  ", clustering.WeightMeaning)
 }

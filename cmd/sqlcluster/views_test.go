@@ -1,0 +1,194 @@
+package main
+
+import (
+	"encoding/xml"
+	"errors"
+	"fmt"
+	"image/color"
+	"image/png"
+	"io"
+	"math/rand/v2"
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/palette"
+	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/report"
+	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/text"
+)
+
+// birds returns a CSV file of three clear groups, of 100, 80 and 60 rows, and
+// one unmeasured row.
+func birds() string {
+	random := rand.New(rand.NewPCG(1, 2))
+	s := "kind,Wing (mm),mass,beak\n"
+	for _, group := range []struct {
+		name             string
+		size             int
+		wing, mass, beak float64
+	}{{"héron", 100, 450, 1500, 12}, {"duck", 80, 270, 1100, 5}, {"crow", 60, 330, 500, 6}} {
+		for range group.size {
+			s += fmt.Sprintf("%s,%.1f,%.0f,%.2f\n", group.name, group.wing+40*random.Float64(), group.mass+200*random.Float64(), group.beak+random.Float64())
+		}
+	}
+	return s + "duck,NA,NA,NA\n"
+}
+
+// suggested returns the SQL at the end of the output of .cluster.
+func suggested(summary string) string {
+	_, query, _ := strings.Cut(summary, "in SQL\n")
+	return query
+}
+
+func TestCluster(t *testing.T) {
+	f := newFolder(t, map[string]string{"birds.csv": birds()})
+	got := f.run("", "birds.csv", `.cluster birds "Wing (mm)" mass beak`)
+	f.equal(got.stderr, "")
+	f.contains(got.stdout, "3 clusters in 240 rows of birds", "Columns: Wing (mm), mass and beak", "missing values",
+		"1 100 42% 1.00 high", "low mass: 580 (overall 1214)", "k=3 was chosen", "chosen", "principal components", "111", "222", "333")
+	for line := range strings.Lines(got.stdout) {
+		if text.Width(line) > 80 || strings.Contains(line, "\x1b") {
+			t.Errorf("not plain text of 80 columns: %q", line)
+		}
+	}
+	f.equal(f.ok("birds.csv", "CREATE TABLE joined AS "+suggested(got.stdout),
+		"SELECT kind, cluster, count(*) FROM joined WHERE weight > 0.5 GROUP BY 1, 2 ORDER BY 2"), "héron|1|100\nduck|2|80\ncrow|3|60\n")
+}
+
+// blobs returns a CSV file of Gaussian groups of the given sizes, in a row at
+// the given spacing.
+func blobs(spacing float64, sizes ...int) map[string]string {
+	random := rand.New(rand.NewPCG(1, 2))
+	var b strings.Builder
+	b.WriteString("name,x,y\n")
+	for group, size := range sizes {
+		for i := range size {
+			fmt.Fprintf(&b, "p%d_%d,%f,%f\n", group, i, spacing*float64(group)+random.NormFloat64(), random.NormFloat64())
+		}
+	}
+	return map[string]string{"t.csv": b.String()}
+}
+
+func TestAmbiguousRowsAreThoseOfSQL(t *testing.T) {
+	f := newFolder(t, blobs(3.5, 200, 200))
+	const labels = " FROM fuzzy_labels('t', 'id=name', 'k=2')"
+	summary := f.ok("t.csv", ".cluster t id=name k=2")
+	f.contains(summary, "You asked for k=2", f.ok("t.csv", "SELECT count(*) || ' rows ('"+labels+" WHERE weight < 0.8"),
+		f.ok("t.csv", "SELECT printf('name weights x y %s %.0f%% in %d,', item, 100 * weight, cluster)"+labels+" WHERE weight NOTNULL ORDER BY weight LIMIT 1"))
+}
+
+// TestEveryKindOfSource runs all three views, and the SQL that they suggest.
+func TestEveryKindOfSource(t *testing.T) {
+	const links = `CREATE TABLE e AS SELECT 'n' || a.rowid AS a, 'n' || b.rowid AS b, iif(a.kind = b.kind, 1, 0.001) AS w
+		FROM birds a, birds b WHERE a.rowid < b.rowid AND a.rowid % 5 = 0 AND b.rowid % 5 = 0`
+	for _, c := range []struct{ name, setup, args, want string }{
+		{"two columns", "", "birds mass beak", "↑ beak"},
+		{"one column", "", "main.birds mass", "↑ largest weight"},
+		{"categories", "", "birds kind mass categorical=kind", "kind=héron: 100%"},
+		{"only categories", "", "birds kind categorical=kind k=3", "kind=crow"},
+		{"vectors", "CREATE VIEW v AS SELECT kind || rowid AS id, json_array(mass, 100 * beak, 0) AS e FROM birds WHERE mass NOTNULL", "v e", "view of 3 dimensions"},
+		{"blob keys", "CREATE TABLE b(k PRIMARY KEY, x, y); INSERT INTO b SELECT CAST(rowid AS BLOB), mass, beak FROM birds", "b x y", "↑ y"},
+		{"filled values", "", "birds missing=mean", "clusters in 24"},
+		{"edge list", links, "e a b w input=similarity", "3 clusters in 48 nodes"},
+		{"far outlier", "INSERT INTO birds VALUES ('?', 1e9, 1e9, 1e9)", "birds", "drawn at the edge"},
+		{"huge values", "UPDATE birds SET mass = mass * 1e300, beak = beak * 1e-300", "birds mass beak", "e+303"},
+		{"identical rows", "UPDATE birds SET mass = 1, beak = 2, [Wing (mm)] = 3", "birds mass beak 'Wing (mm)'", "1 cluster in 241 rows"},
+		{"one row", "DELETE FROM birds WHERE rowid > 1", "birds mass beak", "1 cluster in 1 row"},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			f := newFolder(t, map[string]string{"birds.csv": birds()})
+			summary := f.ok("birds.csv", "SELECT 1 WHERE 0;"+c.setup, ".cluster "+c.args, ".plot p.svg "+c.args, ".report r.html "+c.args)
+			f.contains(summary, c.want)
+			if all := summary + f.read("p.svg") + f.read("r.html"); strings.Contains(all, "NaN") || strings.Contains(all, "Zgotmpl") {
+				t.Errorf("a figure could not be written:\n%s", summary)
+			}
+			if f.ok("birds.csv", "SELECT 1 WHERE 0;"+c.setup, suggested(summary)) == "" {
+				t.Errorf("no rows from %s", suggested(summary))
+			}
+		})
+	}
+}
+
+func TestViewErrors(t *testing.T) {
+	files := map[string]string{"birds.csv": birds(), "empty.csv": "x,y\n", "old.png": "old"}
+	runScenarios(t, files, []scenario{
+		{"misspelt column", "", args("birds.csv", ".cluster birds mas"), "", `Error: no column "mas" in "birds"; did you mean "mass"?`, 1},
+		{"no rows", "", args("empty.csv", ".cluster empty x y"), "", "no rows to cluster", 1},
+		{"a source that changes", "", args("birds.csv", "CREATE VIEW v AS SELECT rowid AS id, mass, beak FROM birds WHERE random() % 2", ".cluster v"), "", "gives other rows each time", 1},
+		{"plot format", "", args("birds.csv", ".plot birds mass beak"), "", "must end in .png or .svg", 1},
+		{"report format", "", args("birds.csv", ".report birds.csv birds"), "", "must end in .html", 1},
+		{"no folder", "", args("birds.csv", ".plot gone/a.png birds"), "", `cannot write "gone/a.png"`, 1},
+	})
+	f := newFolder(t, files)
+	f.contains(f.run("", "birds.csv", ".plot old.png birds k=0").stderr, "k cannot be")
+	f.equal(f.read("old.png")+" "+f.names(), "old birds.csv empty.csv old.png")
+}
+
+func TestDemoPicture(t *testing.T) {
+	demo, err := os.ReadFile("demo.sql")
+	if err != nil {
+		t.Fatal(err)
+	}
+	f := newFolder(t, nil)
+	f.equal(f.ok(string(demo), ".plot p.PNG spirals x y",
+		"SELECT fuzzy_ari(arm, cluster) > 0.99 FROM spirals JOIN fuzzy_labels('spirals', 'x', 'y') ON item = spirals.rowid"), "1\n")
+	picture, err := png.Decode(strings.NewReader(f.read("p.PNG")))
+	if err != nil {
+		t.Fatal(err)
+	}
+	pixels := map[color.Color]int{}
+	for y := range picture.Bounds().Dy() {
+		for x := range picture.Bounds().Dx() {
+			pixels[color.NRGBAModel.Convert(picture.At(x, y))]++
+		}
+	}
+	for cluster := range 4 {
+		if n := pixels[palette.Colour(cluster)]; (n > 2000) != (cluster < 3) {
+			t.Errorf("%d pixels have the colour of cluster %d", n, cluster+1)
+		}
+	}
+}
+
+func TestNamesAndValuesStayText(t *testing.T) {
+	const markup = "<script>&'\x1b[2J"
+	f := newFolder(t, blobs(3.5, 200, 200))
+	setup := "UPDATE t SET name = name || " + text.Literal(markup) + "; ALTER TABLE t RENAME x TO " + text.Name("x"+markup) +
+		"; ALTER TABLE t RENAME TO " + text.Name(markup)
+	source := ` "` + markup + `" id=name k=2`
+	summary := f.ok("t.csv", setup, ".cluster"+source, ".plot p.svg"+source, ".report r.html"+source)
+	f.contains(summary, `rows of <script>&'\x1b[2J`)
+	page := f.read("r.html")
+	f.contains(page, "rows of &lt;script&gt;&amp;", `id="scatter"`, `id="spectrum"`, `id="clusters"`, `id="profiles"`, `id="ambiguous"`)
+	for _, outside := range []string{"<script", "src=", "href=", "url(", "\x1b"} {
+		if strings.Contains(page, outside) {
+			t.Errorf("the report holds %q", outside)
+		}
+	}
+	if strings.Contains(summary, "\x1b") {
+		t.Errorf("the summary holds an escape: %q", summary)
+	}
+	words := ""
+	for decoder := xml.NewDecoder(strings.NewReader(f.read("p.svg"))); ; {
+		token, err := decoder.Token()
+		if errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			t.Fatal(err)
+		}
+		if data, ok := token.(xml.CharData); ok {
+			words += string(data)
+		}
+	}
+	f.contains(words, `x<script>&'\x1b[2J`)
+}
+
+func TestReportSamplesButKeepsSmallClusters(t *testing.T) {
+	f := newFolder(t, blobs(20, 14940, 60))
+	size := f.ok("t.csv", ".report r.html t k=2 outliers=keep", "SELECT min(size, 100) FROM fuzzy_certainties('t', 'k=2', 'outliers=keep') WHERE cluster = 2")
+	page := f.read("r.html")
+	large, small := strings.Count(page, `<circle class="c0"`), strings.Count(page, `<circle class="c1"`)
+	if large > report.MostPoints || large < report.MostPoints*9/10 || fmt.Sprintln(small) != size {
+		t.Errorf("drew %d and %d points", large, small)
+	}
+	f.contains(page, "of the 15,000 rows are drawn")
+}
