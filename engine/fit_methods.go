@@ -4,4 +4,6 @@ package engine
 // least two nodes, and a K that is 0 or from 2 to their number.
 var methods = map[string]func(*problem) (*solution, error){
 	"macrostate": fitMacrostate,
+	"lsd":        fitLSD,
+	"margin":     fitMargin,
 }

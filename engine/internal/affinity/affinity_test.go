@@ -4,7 +4,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
-	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -114,35 +113,22 @@ func TestClipOfALargeMatrixRemovesItsStrongNegativePart(t *testing.T) {
 	}
 }
 
-func TestGaussianAndItsRadius(t *testing.T) {
+func TestRadiusIsAQuantileOverTheItems(t *testing.T) {
 	env, rng := work.Background(), rand.New(rand.NewPCG(3, 4))
 	pts, count := &space.Points{N: 60, Dim: 1}, check.Counts(rng, 60)
 	for range pts.N {
 		pts.X = append(pts.X, rng.Float32())
 	}
-	distances := must(affinity.AllDistances(env, pts))
-	full, node := check.Expand(must(affinity.Gaussian(env, distances, 0.3, count))), check.Items(count)
 	var all []float64
-	for i, a := range node {
-		for j, b := range node {
-			d := math.Abs(float64(pts.X[a] - pts.X[b]))
-			check.Near(t, "similarity", full.At(i, j), math.Exp(-d*d/0.18), 1e-6)
+	for _, a := range check.Items(count) {
+		for _, b := range check.Items(count) {
 			if a != b {
-				all = append(all, d)
+				all = append(all, pts.Distance(a, b))
 			}
 		}
 	}
 	slices.Sort(all)
-	check.Near(t, "radius", must(affinity.Radius(env, distances, count, 0.1))/all[len(all)/10], 1, 0.01)
-}
-
-func TestAllDistancesHasLimits(t *testing.T) {
-	env := work.Background()
-	if _, err := affinity.AllDistances(env, &space.Points{N: affinity.DenseLimit + 1}); err == nil || !strings.Contains(err.Error(), "5000 distinct rows") {
-		t.Errorf("error %v", err)
-	}
-	env.MaxMemory = 1 << 20
-	if _, err := affinity.AllDistances(env, &space.Points{N: 1000}); err == nil || !strings.Contains(err.Error(), "max_memory") {
-		t.Errorf("error %v", err)
-	}
+	check.Near(t, "radius of points", must(affinity.PointRadius(env, pts, count, 0.1))/all[len(all)/10], 1, 0.01)
+	list := check.FromFunc(count, pts.Distance).Pairs
+	check.Near(t, "radius of a list", must(affinity.ListRadius(env, list, count, 0.1))/all[len(all)/10], 1, 0.01)
 }

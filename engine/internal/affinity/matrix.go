@@ -216,18 +216,3 @@ func (m *Matrix) Plus(f dense.Matrix) *Matrix {
 func (m *Matrix) Raised(amount float64) *Matrix {
 	return m.Plus(dense.Wrap(slices.Repeat([]float64{math.Sqrt(amount)}, m.Size()), m.Size(), 1))
 }
-
-// Totals returns the graph of the summed similarity between the items of two
-// nodes, and each node's degree, for a K that has no low-rank part. No item is
-// linked to itself, but the copies in a node are linked to one another.
-func (m *Matrix) Totals(env *work.Env) (*graph.Graph, []float64, error) {
-	g := &graph.Graph{N: m.Size(), Start: m.Pairs.Start, To: m.Pairs.To, W: make([]float64, len(m.Pairs.W))}
-	degree := make([]float64, g.N)
-	return g, degree, EachRow(env, m.Pairs, func(i int, to []int32, w []float64) {
-		_, total := g.Row(i)
-		for e, j := range to {
-			total[e] = m.Weight[i] * m.Weight[j] * w[e]
-		}
-		degree[i] = floats.Sum(total) + m.Weight[i]*(m.Weight[i]-1)*m.Self[i]
-	})
-}

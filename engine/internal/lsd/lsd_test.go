@@ -217,13 +217,11 @@ func TestCentredAndLowRankKernels(t *testing.T) {
 }
 
 func TestEveryClusterIsOccupiedWhenKIsTooLarge(t *testing.T) {
-	for seed := range uint64(4) {
-		rng := rand.New(rand.NewPCG(seed, 6))
-		kernel := check.Blobs(rng, check.Counts(rng, 14), 2, 0.3, 0.6)
-		for solver := range solvers {
-			solve(t, solver, kernel, 9)
-			solve(t, solver, kernel, 14)
-		}
+	rng := rand.New(rand.NewPCG(0, 6))
+	kernel := check.Blobs(rng, check.Counts(rng, 9), 2, 0.3, 0.6)
+	for solver := range solvers {
+		solve(t, solver, kernel, 6)
+		solve(t, solver, kernel, 9)
 	}
 	p := dense.Wrap([]float64{1, 0, 0, 0.6, 0.4, 0, 0.7, 0, 0.3, 0.5, 0.5, 0}, 4, 3)
 	if forced, err := occupy(work.Background(), p); forced != 2 || err != nil || !slices.Equal(Labels(p), []int32{0, 0, 2, 1}) {

@@ -34,7 +34,11 @@ func prior(node int) float64 { return 1 + float64(node%5)/2 }
 
 func criterion(cut string, kernel *affinity.Matrix) Criterion {
 	count := kernel.Weight
-	g, degree := must2(kernel.Totals(work.Background()))
+	g := check.FromFunc(count, func(i, j int) float64 { return count[i] * count[j] * entry(kernel, i, j) }).Pairs
+	degree := g.Degrees()
+	for i, c := range count {
+		degree[i] += c * (c - 1) * kernel.Self[i]
+	}
 	switch cut {
 	case "ncut":
 		return &Cut{Graph: g, Pi: degree}
@@ -52,7 +56,13 @@ func criterion(cut string, kernel *affinity.Matrix) Criterion {
 	return &Variance{Kernel: kernel}
 }
 
-func must2[A, B any](a A, b B, err error) (A, B) { return a, must(b, err) }
+func entry(kernel *affinity.Matrix, i, j int) float64 {
+	to, w := kernel.Pairs.Row(i)
+	if e := slices.Index(to, int32(j)); e >= 0 {
+		return w[e]
+	}
+	return 0
+}
 
 // definition writes the paper's L and π over the items. The cost of a Y is
 // offset + tr(YᵀLY).
