@@ -273,16 +273,17 @@ func FuzzRoundTrip(f *testing.F) {
 	})
 }
 
-func BenchmarkRead(b *testing.B) {
-	content := names + strings.Repeat(body, 10000)
-	b.SetBytes(int64(len(content)))
-	for b.Loop() {
-		f, err := Open(b.Context(), strings.NewReader(content), int64(len(content)), Options{})
-		if err == nil {
-			err = f.Rows(func(int, []any) error { return nil })
-		}
-		if err != nil {
-			b.Fatal(err)
-		}
+// FuzzNumber checks the short cut for plain decimals against the general parser.
+func FuzzNumber(f *testing.F) {
+	for _, seed := range []string{"-12.5", "1.234", "0.234", "-.5", "5.", ".", "-", "00.10", "1234.567"} {
+		f.Add(seed)
 	}
+	f.Fuzz(func(t *testing.T, cell string) {
+		for mark := range decimalMarks {
+			got, ok := parseNumber(cell, mark)
+			if want, wantOK := parseAnyNumber(cell, mark); ok != wantOK || ok && got != want {
+				t.Errorf("%q with mark %d: got %v, %v; want %v, %v", cell, mark, got, ok, want, wantOK)
+			}
+		}
+	})
 }

@@ -61,7 +61,21 @@ var lookalikes = strings.NewReplacer("\u2212", "-", "\u00a0", " ", "\u202f", " "
 
 // parseNumber reads a cell with the given decimal mark. The other mark, a
 // space or an apostrophe may group the digits before it.
-func parseNumber(cell string, mark int) (n number, ok bool) {
+func parseNumber(cell string, mark int) (number, bool) {
+	// Most cells look like -12.5, and need none of the general work.
+	digits, fraction, hasPoint := strings.Cut(strings.TrimPrefix(cell, "-"), ".")
+	if hasPoint && allDigits(digits) && allDigits(fraction) {
+		if mark == point {
+			x, err := strconv.ParseFloat(cell, 64)
+			return number{value: x}, err == nil
+		} else if len(fraction) != 3 {
+			return number{}, false
+		}
+	}
+	return parseAnyNumber(cell, mark)
+}
+
+func parseAnyNumber(cell string, mark int) (n number, ok bool) {
 	s, sign := cell, ""
 	if s == "" {
 		return n, false

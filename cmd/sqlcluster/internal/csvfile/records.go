@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -68,7 +69,7 @@ func newReader(r io.Reader, delimiter byte, skip int) *reader {
 
 // splitLines is a bufio.SplitFunc for lines that end in LF, CRLF or CR.
 func splitLines(data []byte, atEOF bool) (int, []byte, error) {
-	i := bytes.IndexAny(data, "\r\n")
+	i := slices.IndexFunc(data, func(c byte) bool { return c == '\n' || c == '\r' })
 	switch {
 	case i < 0 && atEOF && len(data) > 0:
 		return len(data), data, nil
