@@ -11,7 +11,7 @@ SQLITE_HEADERS := $(shell $(GO) mod download github.com/mattn/go-sqlite3 && \
 export C_INCLUDE_PATH := $(SQLITE_HEADERS)$(if $(C_INCLUDE_PATH),:$(C_INCLUDE_PATH))
 export CGO_ENABLED := 1
 
-.PHONY: all demo test clean build/fuzzycluster.so build/sqlcluster
+.PHONY: all demo picture test clean build/fuzzycluster.so build/sqlcluster
 
 all: build/fuzzycluster.so build/sqlcluster
 
@@ -24,7 +24,10 @@ build/sqlcluster:
 	$(GO) build -o $@ ./cmd/sqlcluster
 
 demo: build/sqlcluster
-	build/sqlcluster :memory: < examples/spirals.sql
+	build/sqlcluster '.read cmd/sqlcluster/demo.sql' '.cluster spirals x y' '.plot build/spirals.png spirals x y'
+
+picture: build/sqlcluster
+	build/sqlcluster '.read cmd/sqlcluster/demo.sql' '.plot docs/spirals.png spirals x y'
 
 test:
 	$(GO) test ./...

@@ -2,16 +2,27 @@ package sql
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/sqlcluster/sqlcluster/engine"
 	"github.com/sqlcluster/sqlcluster/sql/internal/request"
 	"github.com/sqlcluster/sqlcluster/sql/internal/shim"
 	"github.com/sqlcluster/sqlcluster/sql/internal/source"
+	"github.com/sqlcluster/sqlcluster/sql/internal/store"
 )
 
 // session is what the functions of one connection share.
 type session struct {
 	conn *shim.Conn
+	// loaded holds the models in memory, the last used last.
+	loaded []*predictor
+}
+
+func (s *session) close() {
+	results.leave(s)
+	for len(s.loaded) > 0 {
+		s.unload(s.loaded[0].place)
+	}
 }
 
 // clustering is a source, as it was read, and the engine's answer on it.
@@ -80,11 +91,22 @@ func (s *session) cluster(from *source.Source, arguments []string) (*clustering,
 	return c, nil
 }
 
-// open answers a table function with the page that show makes of a clustering.
-func (s *session) open(arguments []string, show func(*clustering) shim.Page) (shim.Stream, error) {
+// open answers a table function: with the page that show makes of a clustering,
+// or with the stream that recall makes of a stored model.
+func (s *session) open(arguments []string, show func(*clustering) shim.Page, recall func(*store.Model) (shim.Stream, error)) (shim.Stream, error) {
 	from, err := source.Find(s.conn, arguments[0], "")
 	if err != nil {
 		return nil, err
+	}
+	if from.IsModel {
+		if len(arguments) > 1 {
+			return nil, fmt.Errorf("%q is a stored model, and takes no columns or options", from.Source)
+		}
+		m, err := s.place(from.Schema, from.Source).Open()
+		if err != nil {
+			return nil, err
+		}
+		return recall(m)
 	}
 	c, err := s.cluster(from, arguments[1:])
 	if err != nil {
@@ -97,7 +119,9 @@ func (s *session) open(arguments []string, show func(*clustering) shim.Page) (sh
 func byItem(shape shim.Shape) func(*session, *function) shim.Function {
 	return func(s *session, _ *function) shim.Function {
 		return shim.Function{Arguments: -1, Keyed: true, Open: func(arguments []string) (shim.Stream, error) {
-			return s.open(arguments, func(c *clustering) shim.Page { return c.items(shape) })
+			return s.open(arguments,
+				func(c *clustering) shim.Page { return c.items(shape) },
+				func(m *store.Model) (shim.Stream, error) { return m.Items(shape), nil })
 		}}
 	}
 }
@@ -105,6 +129,8 @@ func byItem(shape shim.Shape) func(*session, *function) shim.Function {
 // listing binds a table function that is one of [listings].
 func listing(s *session, f *function) shim.Function {
 	return shim.Function{Arguments: -1, Open: func(arguments []string) (shim.Stream, error) {
-		return s.open(arguments, func(c *clustering) shim.Page { return c.listing(f) })
+		return s.open(arguments,
+			func(c *clustering) shim.Page { return c.listing(f) },
+			func(m *store.Model) (shim.Stream, error) { return storedListing(m, f) })
 	}}
 }

@@ -7,6 +7,8 @@ import (
 	"github.com/sqlcluster/sqlcluster/sql/internal/cell"
 	"github.com/sqlcluster/sqlcluster/sql/internal/request"
 	"github.com/sqlcluster/sqlcluster/sql/internal/shim"
+	"github.com/sqlcluster/sqlcluster/sql/internal/source"
+	"github.com/sqlcluster/sqlcluster/sql/internal/store"
 )
 
 // version is what fuzzy_version() returns.
@@ -47,6 +49,12 @@ func functions() []function {
 			"the rate of diffusion and the overlap between each pair of clusters", listing},
 		{"fuzzy_embedding", "table", fitParameters, "item, axis INTEGER, value REAL",
 			"each item's spectral coordinates", byItem(shim.Axes)},
+		{source.ModelModule, "module", "source, column..., option=value...", weightColumns,
+			"for CREATE VIRTUAL TABLE: clusters once and stores the result; every table function then takes the model's name alone", bindModel},
+		{"fuzzy_predict", "table", "model, source, column..., 'id=column'", weightColumns,
+			"a stored model's weights for the rows of another table; NULL for a row far from all that the model saw", bindPredict},
+		{"fuzzy_assign", "scalar", "model, value...", "", "the strongest cluster of one row under a stored model", oneRow(showCluster)},
+		{"fuzzy_weights", "scalar", "model, value...", "", "the weights of one row under a stored model, as a JSON array", oneRow(showWeights)},
 		{"fuzzy_ari", "aggregate", "truth, cluster", "",
 			"adjusted Rand index: 1 for equal partitions, about 0 for unrelated ones", score((*contingency).ARI)},
 		{"fuzzy_rand_index", "aggregate", "truth, cluster", "",
@@ -74,9 +82,10 @@ func (f *function) columnNames() []string {
 }
 
 func init() {
+	shim.IsShadow = store.IsShadow
 	shim.OnConnect = func(conn *shim.Conn) error {
 		s := &session{conn: conn}
-		conn.OnClose(func() { results.leave(s) })
+		conn.OnClose(s.close)
 		for _, f := range functions() {
 			bound := f.bind(s, &f)
 			bound.Name, bound.Columns = f.name, strings.Split(f.columns, ", ")

@@ -1,0 +1,182 @@
+package source
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/sqlcluster/sqlcluster/engine"
+	"github.com/sqlcluster/sqlcluster/sql/internal/cell"
+	"github.com/sqlcluster/sqlcluster/sql/internal/request"
+	"github.com/sqlcluster/sqlcluster/sql/internal/shim"
+)
+
+// Rows turns values into a table of the kinds and widths that a model takes.
+// It reuses its memory from one table to the next.
+type Rows struct {
+	reader tableReader
+	table  engine.Table
+}
+
+// NewRows returns the Rows for a model's columns.
+func NewRows(columns []engine.ModelColumn) *Rows {
+	// A table is a few megabytes at most, so no limit is needed.
+	r := &Rows{reader: tableReader{budget: newBudget(1 << 62)}}
+	for _, c := range columns {
+		f := &feature{Column: engine.Column{Name: c.Name, Width: c.Width}, kind: numbers, fixed: true}
+		if c.Categorical {
+			f.kind, f.Codes = categories, []int32{}
+		} else if c.Width > 0 {
+			f.kind = vectors
+		}
+		r.reader.features = append(r.reader.features, f)
+	}
+	return r
+}
+
+func (r *Rows) reset() {
+	r.reader.keys.Reset()
+	for _, f := range r.reader.features {
+		f.reset()
+	}
+}
+
+// Table returns the rows gathered so far.
+func (r *Rows) Table() *engine.Table {
+	r.table.Columns = r.table.Columns[:0]
+	for _, f := range r.reader.features {
+		r.table.Columns = append(r.table.Columns, f.Column)
+	}
+	return &r.table
+}
+
+// One returns the table of a single row, whose values start at values[first].
+func (r *Rows) One(values *cell.List, first int) (*engine.Table, error) {
+	r.reset()
+	r.reader.budget.rows = 1
+	for i, f := range r.reader.features {
+		if err := f.addAll(r.reader.budget, values, first+i, values.Len(), func(int) string { return "" }); err != nil {
+			return nil, err
+		}
+	}
+	return r.Table(), nil
+}
+
+// Stream reads a source in the order of its keys, a piece at a time.
+type Stream struct {
+	source *Source
+	rows   *Rows
+	// piece is how many rows to gather.
+	piece int
+	// scan and lookup are prepared when first needed, and active is one of them.
+	scan, lookup, active *shim.Stmt
+	last                 cell.Value
+}
+
+// Stream prepares to read a source for a model with k clusters. The request's
+// columns stand for the model's, which by default are found by name.
+func (s *Source) Stream(r *request.Request, columns []engine.ModelColumn, k int) (*Stream, error) {
+	key, err := s.key(r.ID)
+	if err != nil {
+		return nil, err
+	}
+	st := &Stream{source: s, rows: NewRows(columns)}
+	reader := &st.rows.reader
+	reader.key, st.rows.table.ItemName = key, func(i int) string { return reader.keys.At(i).String() }
+	rowBytes := cell.CellBytes + 8*k
+	for i, f := range reader.features {
+		if len(r.Columns) > 0 {
+			f.Name = r.Columns[i]
+		} else if f.Name, err = s.Column(f.Name); err != nil {
+			return nil, fmt.Errorf("the model's columns must be found by name, or be listed after the source: %w", err)
+		}
+		rowBytes += cmp.Or(4*f.Width, 8)
+	}
+	// Enough rows to keep every core busy, and few enough to stay in the cache.
+	const pieceBytes = 2 << 20
+	st.piece = max(pieceBytes/rowBytes, 1)
+	return st, nil
+}
+
+// CanSeek reports whether the source has an index that finds every row whose
+// key may equal the probe.
+func (st *Stream) CanSeek(probe *shim.Probe) bool {
+	s, key := st.source, st.rows.reader.key
+	switch {
+	case !s.ordinary:
+		return false
+	case slices.Contains(s.Rowid, key):
+		return true
+	case !slices.Equal(s.primary, []string{key}):
+		return false
+	case probe.Value.IsNumber():
+		return s.declaredNumber(key)
+	}
+	return probe.Binary || probe.Value.Type != cell.Text
+}
+
+// Start begins with the rows whose key equals the probe, or with all if it is nil.
+func (st *Stream) Start(probe *shim.Probe) (err error) {
+	statement, parameters := &st.scan, []any(nil)
+	if probe != nil {
+		statement, parameters = &st.lookup, []any{probe.Value}
+	}
+	if *statement == nil {
+		if *statement, err = st.source.conn.Prepare(st.query(probe != nil)); err != nil {
+			return err
+		}
+	}
+	st.active, st.last = *statement, cell.Value{}
+	return st.active.Start(parameters...)
+}
+
+func (st *Stream) query(lookup bool) string {
+	s, key := st.source, shim.Quote("s", st.rows.reader.key)
+	text := s.selection(st.rows.reader.columns())
+	if lookup {
+		text += " WHERE " + key + " = ?"
+	} else if s.ordinary && len(s.Rowid) > 0 {
+		// A statement that appends its results to the source must not meet them.
+		rowid := shim.Quote("s", s.Rowid[0])
+		text += " WHERE +" + rowid + " <= (SELECT max(" + rowid + ")" + s.from() + ")"
+	}
+	// In order, a repeated key shows without any record of the keys before it.
+	return text + " ORDER BY " + key + " COLLATE BINARY"
+}
+
+// Next returns the next piece, which is empty at the end. It is valid until the
+// call after.
+func (st *Stream) Next() (cell.List, *engine.Table, error) {
+	st.rows.reset()
+	reader := &st.rows.reader
+	keys := &reader.keys
+	for keys.Len() < st.piece {
+		batch, err := st.active.Read()
+		if err == nil && batch.Len() == 0 {
+			break
+		}
+		if err == nil {
+			err = reader.budget.expect(keys.Len() + batch.Len()/(1+len(reader.features)))
+		}
+		if err == nil {
+			err = reader.add(batch)
+		}
+		if err != nil {
+			return *keys, nil, err
+		}
+	}
+	for i := range keys.Len() {
+		if cell.Compare(st.last, keys.At(i)) == 0 {
+			return *keys, nil, repeatedKey(reader.key, st.last)
+		}
+		st.last = keys.At(i)
+	}
+	st.last = st.last.Clone()
+	return *keys, st.rows.Table(), nil
+}
+
+// Close frees the statements.
+func (st *Stream) Close() {
+	st.scan.Close()
+	st.lookup.Close()
+}

@@ -1,0 +1,185 @@
+package sql
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/sqlcluster/sqlcluster/sql/internal/request"
+	"github.com/sqlcluster/sqlcluster/sql/internal/shim"
+	"github.com/sqlcluster/sqlcluster/sql/internal/source"
+	"github.com/sqlcluster/sqlcluster/sql/internal/store"
+)
+
+// models is the module fuzzy_model on one connection.
+type models struct {
+	*session
+	columns []string
+}
+
+func bindModel(s *session, f *function) shim.Function {
+	return shim.Function{Keyed: true, Stored: models{s, f.columnNames()}, Open: func(definition []string) (shim.Stream, error) {
+		m, err := s.place(definition[0], definition[1]).Open()
+		if err != nil {
+			return nil, err
+		}
+		return m.Items(shim.Weights), nil
+	}}
+}
+
+func (s *session) place(schema, name string) store.Place {
+	return store.Place{Conn: s.conn, Schema: schema, Name: name}
+}
+
+// checkName refuses a name that the hidden column for commands cannot take.
+func (m models) checkName(name string) error {
+	if _, clash := request.Match(name, m.columns); clash {
+		return fmt.Errorf("a model cannot be named %q, as one of its columns is", name)
+	}
+	return nil
+}
+
+func (m models) Create(schema, name string, arguments []string) error {
+	place := m.place(schema, name)
+	if err := m.checkName(name); err != nil {
+		return err
+	}
+	if err := place.Vacant(); err != nil {
+		return err
+	}
+	c, err := m.refit(place, arguments, nil)
+	if err != nil {
+		return err
+	}
+	// CREATE has a statement journal, so SQLite undoes all this after any error.
+	return m.save(place, c, func(contents *store.Contents) error {
+		if err := place.Create(); err != nil {
+			return err
+		}
+		return place.Write(contents)
+	})
+}
+
+func (m models) Command(schema, name string, arguments []string, command string) error {
+	if !request.Same(command, "rebuild") {
+		return fmt.Errorf("model %q cannot be written to; to cluster again, run INSERT INTO %s(%[2]s) VALUES('rebuild')", name, shim.Quote(name))
+	}
+	place := m.place(schema, name)
+	previous, err := place.Previous()
+	if err != nil {
+		return err
+	}
+	if err := place.Intact(); err != nil {
+		return err
+	}
+	c, err := m.refit(place, arguments, previous)
+	if err != nil {
+		return err
+	}
+	if err := m.keepNumbers(place, c); err != nil {
+		reclaim(c.footprint())
+		return err
+	}
+	return m.save(place, c, func(contents *store.Contents) error {
+		return shim.Atomic(func() error { return place.Write(contents) })
+	})
+}
+
+func (m models) Rename(schema, name, newName string) error {
+	if err := m.checkName(newName); err != nil {
+		return err
+	}
+	return m.place(schema, name).Rename(newName)
+}
+
+func (m models) Drop(schema, name string) error {
+	m.unload(m.place(schema, name))
+	return m.place(schema, name).Drop()
+}
+
+// refit clusters a model's source. A rebuild uses the table and the columns of
+// the fit before it, so that a temporary table of the same name, or a column
+// added since, changes nothing.
+func (m models) refit(place store.Place, arguments []string, previous *store.Origin) (*clustering, error) {
+	arguments, err := request.Unquote(arguments)
+	if err != nil {
+		return nil, err
+	}
+	if len(arguments) == 0 {
+		return nil, errors.New("no arguments; the first names the table or view to cluster")
+	}
+	first := place.Schema
+	if first == "main" && (previous == nil || !previous.Local) {
+		first = ""
+	}
+	from, err := source.Find(m.conn, arguments[0], first)
+	if err != nil {
+		return nil, err
+	}
+	if from.IsModel {
+		return nil, fmt.Errorf("the source %q is itself a model; accepted: a table or view", from.Source)
+	}
+	r, err := request.Parse(&from.Scope, arguments[1:])
+	if err != nil {
+		return nil, err
+	}
+	if previous != nil && len(r.Columns) == 0 {
+		for _, name := range previous.Columns {
+			if name, err = from.Column(name); err != nil {
+				return nil, err
+			}
+			r.Columns = append(r.Columns, name)
+		}
+	}
+	c, err := read(from, r)
+	if err != nil {
+		return nil, err
+	}
+	if err := m.conn.Wait(func(ctx context.Context) error { return m.fit(ctx, c) }); err != nil {
+		reclaim(c.footprint())
+		return nil, err
+	}
+	return c, nil
+}
+
+// save passes write all that a model keeps of a clustering.
+func (m models) save(place store.Place, c *clustering, write func(*store.Contents) error) error {
+	defer reclaim(c.footprint())
+	contents := &store.Contents{Keys: c.Keys, Result: c.result,
+		Origin: store.Origin{Columns: c.Columns, Local: c.source.Schema == place.Schema, Input: c.request.Input}}
+	for _, f := range functions() {
+		if listings[f.name] != nil {
+			contents.Listings = append(contents.Listings, store.Listing{Name: f.name, Columns: f.columnNames(), Values: c.listing(&f).Values})
+		}
+	}
+	if c.Table, c.Edges = nil, nil; c.result.Model != nil {
+		err := m.conn.Wait(func(context.Context) (err error) {
+			contents.Predictor, err = c.result.Model.MarshalBinary()
+			return err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return write(contents)
+}
+
+// openModel opens the model that a function's first argument names.
+func (s *session) openModel(name string) (*store.Model, error) {
+	found, err := source.Find(s.conn, name, "")
+	if err != nil {
+		return nil, err
+	}
+	if !found.IsModel {
+		return nil, fmt.Errorf("%q is not a model; make one with CREATE VIRTUAL TABLE name USING fuzzy_model(source, column...)", found.Source)
+	}
+	return s.place(found.Schema, found.Source).Open()
+}
+
+// storedListing answers one of [listings] from a model, and closes the model.
+func storedListing(m *store.Model, f *function) (shim.Stream, error) {
+	defer m.Close()
+	columns := f.columnNames()
+	values, err := m.Listing(f.name, columns)
+	return shim.Single(shim.Page{Width: len(columns), Values: values}), err
+}
