@@ -81,8 +81,11 @@ func TestDocs(t *testing.T) {
 			}
 		}
 	}
-	sqltest.Each(t, "../*.md", page)
 	sqltest.Each(t, "../docs/*.md", page)
+	top, _ := filepath.Glob("../*.md")
+	for _, path := range top {
+		t.Run(filepath.Base(path), func(t *testing.T) { page(t, path) })
+	}
 }
 
 var rule = regexp.MustCompile(`^[-+:|─┌┬┐├┼┤└┴┘ ]*$`)

@@ -61,12 +61,19 @@ func (c *cache) put(key digest, r *engine.Result, user *session) {
 	defer c.mu.Unlock()
 	added := &entry{key: key, result: r, users: []*session{user}}
 	added.bytes = sizeOf(r.Weights) + sizeOf(r.Embedding) + sizeOf(r.Labels) + sizeOf(r.Status) + sizeOf(r.Profile) + sizeOf(r.Transitions)
+	// Another connection may have fitted the same data meanwhile.
+	c.drop(func(e *entry) bool {
+		if e.key == key {
+			added.users = append(added.users, e.users...)
+		}
+		return e.key == key
+	})
 	bytes, count := added.bytes, len(c.entries)+1
 	for _, e := range c.entries {
 		bytes += e.bytes
 	}
 	c.drop(func(e *entry) bool {
-		if e.key != key && bytes <= c.maxBytes && count <= c.maxEntries {
+		if bytes <= c.maxBytes && count <= c.maxEntries {
 			return false
 		}
 		bytes, count = bytes-e.bytes, count-1

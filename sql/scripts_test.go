@@ -44,7 +44,7 @@ func TestScriptsInUTF16(t *testing.T) {
 		-- expect: ａ
 		-- expect: z
 		CREATE VIRTUAL TABLE sm USING fuzzy_model(scripts, k=1);
-		SELECT count(*) FROM scripts CROSS JOIN sm ON item = k CROSS JOIN fuzzy_labels('scripts', 'k=1') AS f ON f.item = k;
+		SELECT count(*) FROM scripts CROSS JOIN sm ON sm.item = k CROSS JOIN fuzzy_labels('scripts', 'k=1') AS f ON f.item = k;
 		-- expect: 4`
 	for _, name := range []string{"arguments", "keys", "values", "models"} {
 		t.Run(name, func(t *testing.T) {

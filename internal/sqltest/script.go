@@ -30,8 +30,8 @@ type Outcome struct {
 }
 
 var (
-	// token matches a comment, a dot command, a quoted word, or one character.
-	token   = regexp.MustCompile(`(?sm)--[^\n]*|/\*.*?\*/|^\.[a-z][^\n]*|'[^']*'|"[^"]*"|\[[^\]]*\]|` + "`[^`]*`|.")
+	// token matches a comment, a dot command, a quoted word, or other text.
+	token   = regexp.MustCompile(`(?sm)--[^\n]*|/\*.*?\*/|^\.[a-z][^\n]*|'[^']*'|"[^"]*"|\[[^\]]*\]|` + "`[^`]*`|[\\w ,()]+|.")
 	trigger = regexp.MustCompile(`(?is)^CREATE\s+(TEMP\w*\s+)?TRIGGER\b`)
 	endOfIt = regexp.MustCompile(`(?is);\s*END\s*;$`)
 )
@@ -51,7 +51,7 @@ func Parse(script string) []Statement {
 		case open.SQL == "" && strings.TrimSpace(word) == "":
 		default:
 			if open.SQL == "" {
-				open.Line = line
+				open.Line, word = line, strings.TrimLeft(word, " ")
 			}
 			open.SQL += word
 			if word == ";" && (!trigger.MatchString(open.SQL) || endOfIt.MatchString(open.SQL)) {

@@ -25,6 +25,8 @@ SELECT * FROM fuzzy_cluster('points', 'k=many');
 -- error: k cannot be "many"
 SELECT * FROM fuzzy_cluster('points', 'solver=rotation');
 -- error: option "solver" is not used with method=macrostate
+SELECT * FROM fuzzy_cluster('points', 'method=lsd', 'cut=ncut', 'rounding=kmeans', 'init=identity');
+-- error: option "cut" is not used with method=lsd
 SELECT * FROM fuzzy_cluster('points', 'input=edges');
 -- error: input cannot be "edges"; accepted: features, similarity, distance
 SELECT * FROM fuzzy_cluster('points', 'exclude=x,z');

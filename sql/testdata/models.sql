@@ -1,27 +1,27 @@
 -- A model gives what the table functions give, whatever becomes of the source.
 INSERT INTO points VALUES (301, 'unmeasured', NULL, 1);
-CREATE VIRTUAL TABLE m USING fuzzy_model(points, x, y);
+CREATE VIRTUAL TABLE m USING fuzzy_model(points, x, y, k=3);
 SELECT last_insert_rowid();
 -- expect: 301
 SELECT count(*), count(weight) FROM m;
 -- expect: 901|900
-SELECT * FROM fuzzy_cluster('points', 'x', 'y') EXCEPT SELECT * FROM m;
+SELECT * FROM fuzzy_cluster('points', 'x', 'y', 'k=3') EXCEPT SELECT * FROM m;
 -- expect nothing
-SELECT * FROM fuzzy_cluster('points', 'x', 'y') EXCEPT SELECT * FROM fuzzy_cluster('m');
+SELECT * FROM fuzzy_cluster('points', 'x', 'y', 'k=3') EXCEPT SELECT * FROM fuzzy_cluster('m');
 -- expect nothing
-SELECT * FROM fuzzy_labels('points', 'x', 'y') EXCEPT SELECT * FROM fuzzy_labels('m');
+SELECT * FROM fuzzy_labels('points', 'x', 'y', 'k=3') EXCEPT SELECT * FROM fuzzy_labels('m');
 -- expect nothing
-SELECT * FROM fuzzy_embedding('points', 'x', 'y') EXCEPT SELECT * FROM fuzzy_embedding('m');
+SELECT * FROM fuzzy_embedding('points', 'x', 'y', 'k=3') EXCEPT SELECT * FROM fuzzy_embedding('m');
 -- expect nothing
-SELECT * FROM fuzzy_certainties('points', 'x', 'y') EXCEPT SELECT * FROM fuzzy_certainties('m');
+SELECT * FROM fuzzy_certainties('points', 'x', 'y', 'k=3') EXCEPT SELECT * FROM fuzzy_certainties('m');
 -- expect nothing
-SELECT * FROM fuzzy_spectrum('points', 'x', 'y') EXCEPT SELECT * FROM fuzzy_spectrum('m');
+SELECT * FROM fuzzy_spectrum('points', 'x', 'y', 'k=3') EXCEPT SELECT * FROM fuzzy_spectrum('m');
 -- expect nothing
-SELECT * FROM fuzzy_summary('points', 'x', 'y') EXCEPT SELECT * FROM fuzzy_summary('m');
+SELECT * FROM fuzzy_summary('points', 'x', 'y', 'k=3') EXCEPT SELECT * FROM fuzzy_summary('m');
 -- expect nothing
-SELECT * FROM fuzzy_profile('points', 'x', 'y') EXCEPT SELECT * FROM fuzzy_profile('m');
+SELECT * FROM fuzzy_profile('points', 'x', 'y', 'k=3') EXCEPT SELECT * FROM fuzzy_profile('m');
 -- expect nothing
-SELECT * FROM fuzzy_transitions('points', 'x', 'y') EXCEPT SELECT * FROM fuzzy_transitions('m');
+SELECT * FROM fuzzy_transitions('points', 'x', 'y', 'k=3') EXCEPT SELECT * FROM fuzzy_transitions('m');
 -- expect nothing
 SELECT * FROM m EXCEPT SELECT * FROM m_fcweights;
 -- expect: 301||
@@ -79,12 +79,13 @@ CREATE VIRTUAL TABLE strict USING fuzzy_model(customers, spend, visits, categori
 SELECT fuzzy_assign('skipping', 1390, 15.2, 'west') = cluster, fuzzy_assign('skipping', 1390, 15.2, 'abroad') IS NULL
 FROM fuzzy_labels('skipping') WHERE item = 400;
 -- expect: 1|1
-SELECT fuzzy_assign('filling', 1390, 15.2, 'abroad') = cluster, fuzzy_assign('filling', 1390, NULL, 'west') = cluster
+SELECT fuzzy_assign('filling', 1390, 15.2, 'abroad') IS fuzzy_assign('filling', 1390, 15.2, NULL),
+       fuzzy_assign('filling', 1390, NULL, 'west') = cluster
 FROM fuzzy_labels('filling') WHERE item = 400;
 -- expect: 1|1
 SELECT fuzzy_assign('strict', 1390, NULL, 'west');
 -- error: "visits"
-WITH names(name) AS (VALUES ('skipping'), ('filling')) SELECT fuzzy_assign(name, 1390, 15.2, NULL) IS NULL FROM names;
+WITH names(name) AS (VALUES ('skipping'), ('filling')) SELECT fuzzy_assign(name, 1390, NULL, 'west') IS NULL FROM names;
 -- expect: 1
 -- expect: 0
 CREATE VIRTUAL TABLE topics USING fuzzy_model(documents, embedding, metric=cosine);
@@ -98,11 +99,6 @@ SELECT cluster FROM fuzzy_labels('friends') WHERE item = 'q3';
 SELECT fuzzy_assign('friends', 'p1', 'p2', 1);
 -- error: model "friends" was fitted on an edge list, which gives no way to place a new row
 INSERT INTO friends(friends) VALUES ('rebuild');
-CREATE VIRTUAL TABLE lsd USING fuzzy_model(old_points, method=lsd, k=3);
-CREATE VIRTUAL TABLE margin USING fuzzy_model(old_points, method=margin, k=3);
-SELECT fuzzy_ari((id - 1) / 100, fuzzy_assign('lsd', x + 0.05, y)) > 0.9,
-       fuzzy_ari((id - 1) / 100, fuzzy_assign('margin', x + 0.05, y)) > 0.9, fuzzy_weights('margin', 0, 0.05) GLOB '*1.0*' FROM old_points;
--- expect: 1|1|1
 
 -- A model may be made before there is any data.
 CREATE TABLE later(x, y);

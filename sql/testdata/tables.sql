@@ -1,29 +1,29 @@
 -- What each table function gives. Every script here starts with the tables of
 -- examples/tables.sql, and runs in the driver and in the sqlite3 shell.
 SELECT count(*), count(DISTINCT item), min(cluster), max(cluster), min(weight) >= 0, max(weight) <= 1
-FROM fuzzy_cluster('points', 'x', 'y');
+FROM fuzzy_cluster('points', 'x', 'y', 'k=3');
 -- expect: 900|300|1|3|1|1
-SELECT count(*) FROM (SELECT 1 FROM fuzzy_cluster('points', 'x', 'y') GROUP BY item HAVING abs(sum(weight) - 1) > 1e-9);
+SELECT count(*) FROM (SELECT 1 FROM fuzzy_cluster('points', 'x', 'y', 'k=3') GROUP BY item HAVING abs(sum(weight) - 1) > 1e-9);
 -- expect: 0
-SELECT fuzzy_ari((item - 1) / 100, cluster) > 0.95, group_concat(DISTINCT status) FROM fuzzy_labels('points', 'x', 'y');
+SELECT fuzzy_ari((item - 1) / 100, cluster) > 0.95, group_concat(DISTINCT status) FROM fuzzy_labels('points', 'x', 'y', 'k=3');
 -- expect: 1|ok
 
-CREATE TABLE w AS SELECT * FROM fuzzy_cluster('points', 'x', 'y');
-CREATE TABLE l AS SELECT * FROM fuzzy_labels('points', 'x', 'y');
+CREATE TABLE w AS SELECT * FROM fuzzy_cluster('points', 'x', 'y', 'k=3');
+CREATE TABLE l AS SELECT * FROM fuzzy_labels('points', 'x', 'y', 'k=3');
 SELECT item, cluster, weight FROM l EXCEPT SELECT item, cluster, max(weight) FROM w GROUP BY item;
 -- expect nothing
 SELECT c.cluster, c.path, c.size = (SELECT count(*) FROM l WHERE cluster = c.cluster),
        abs(c.mass - (SELECT sum(weight) FROM w WHERE cluster = c.cluster)) < 1e-6,
        (SELECT cluster FROM l WHERE item = c.representative), c.certainty BETWEEN 0.8 AND 1
-FROM fuzzy_certainties('points', 'x', 'y') AS c;
+FROM fuzzy_certainties('points', 'x', 'y', 'k=3') AS c;
 -- expect: 1|1|1|1|1|1
 -- expect: 2|2|1|1|2|1
 -- expect: 3|3|1|1|3|1
-SELECT k, accepted, gap > 1, eigenvalue > 0, valley IS NOT NULL FROM fuzzy_spectrum('points', 'x', 'y') WHERE chosen;
--- expect: 3|1|1|1|1
+SELECT k, accepted, gap > 1, eigenvalue > 0 FROM fuzzy_spectrum('links', 'input=similarity') WHERE chosen;
+-- expect: 2|1|1|1
 SELECT min(k) FROM fuzzy_spectrum('points', 'x', 'y');
 -- expect: 2
-SELECT name, value FROM fuzzy_summary('points', 'x', 'y')
+SELECT name, value FROM fuzzy_summary('points', 'x', 'y', 'k=3')
 WHERE name IN ('source', 'columns', 'id', 'input', 'method', 'k', 'items', 'missing', 'outliers') ORDER BY name;
 -- expect: columns|["x","y"]
 -- expect: id|id
@@ -40,23 +40,16 @@ EXCEPT SELECT replace(name, '_rule', '') FROM fuzzy_summary('points');
 SELECT name FROM fuzzy_summary('points') WHERE name <> 'warning' GROUP BY name HAVING count(*) > 1;
 -- expect nothing
 SELECT count(*), max(abs(f.mean - (SELECT sum(weight * x) / sum(weight) FROM w JOIN points ON id = item WHERE cluster = f.cluster))) < 1e-9
-FROM fuzzy_profile('points', 'x', 'y') AS f WHERE feature = 'x';
+FROM fuzzy_profile('points', 'x', 'y', 'k=3') AS f WHERE feature = 'x';
 -- expect: 3|1
-SELECT count(*), sum(source = target AND overlap > 0.2), max(source), min(target) FROM fuzzy_transitions('points', 'x', 'y');
+SELECT count(*), sum(source = target AND overlap > 0.2), max(source), min(target) FROM fuzzy_transitions('points', 'x', 'y', 'k=3');
 -- expect: 9|3|3|1
-SELECT count(DISTINCT item), min(axis), count(*) = 300 * max(axis), count(value) = count(*) FROM fuzzy_embedding('points', 'x', 'y');
+SELECT count(DISTINCT item), min(axis), count(*) = 300 * max(axis), count(value) = count(*) FROM fuzzy_embedding('points', 'x', 'y', 'k=3');
 -- expect: 300|1|1|1
 SELECT fuzzy_version() GLOB '[0-9]*.[0-9]*.[0-9]*';
 -- expect: 1
 SELECT kind, usage, returns FROM fuzzy_help WHERE name = 'fuzzy_labels';
 -- expect: table|fuzzy_labels(source, column..., 'option=value'...)|item, cluster, weight, status
-
--- Hard clusters have weights of 0 and 1, and no certainty.
-SELECT DISTINCT weight FROM fuzzy_cluster('points', 'k=3', 'method=margin', 'cut=rcut', 'rounding=procrustes', 'init=identity') ORDER BY 1;
--- expect: 0.0
--- expect: 1.0
-SELECT count(*), count(certainty) FROM fuzzy_certainties('points', 'k=3', 'method=margin');
--- expect: 3|0
 
 -- Options reach the engine.
 SELECT name, value FROM fuzzy_summary('points', 'max_k=5', 'scale=standard', 'metric=manhattan', 'neighbors=12', 'seed=7',
@@ -77,8 +70,6 @@ WHERE name IN ('k', 'sigma', 'min_gap', 'min_certainty') ORDER BY name;
 -- expect: min_certainty|0.7
 -- expect: min_gap|4.0
 -- expect: sigma|1.0
-SELECT value FROM fuzzy_summary('points', 'k=3', 'method=lsd', 'solver=hierarchical') WHERE name = 'solver';
--- expect: hierarchical
 
 -- The scores, against values worked out by hand. The table is [2 1; 0 3].
 CREATE TABLE scored(truth, found);

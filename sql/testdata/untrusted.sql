@@ -16,5 +16,6 @@ SELECT * FROM scores;
 -- expect: 1.0|1
 SELECT count(*), fuzzy_assign('m', 0, 0) FROM fuzzy_labels('points', 'k=1');
 -- expect: 300|1
+PRAGMA trusted_schema = ON;
 CREATE INDEX by_cluster ON points(fuzzy_assign('m', x, y));
 -- error: non-deterministic functions prohibited

@@ -1,0 +1,87 @@
+package sql_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/mattn/go-sqlite3"
+
+	"github.com/sqlcluster/sqlcluster/internal/sqltest"
+)
+
+func TestPredictionIsAsGoodAsTheFit(t *testing.T) {
+	db := sqltest.Open(t, ":memory:")
+	db.Run(sqltest.Blobs("t", 1, 3000) + sqltest.Blobs("fresh", 100001, 3000))
+	for _, method := range methods {
+		db.Run(fmt.Sprintf("CREATE VIRTUAL TABLE %s USING fuzzy_model(t, x, y, k=10, method=%[1]s)", method))
+		var fit, predicted float64
+		// A row without an answer counts as a cluster of its own.
+		err := db.QueryRowContext(t.Context(), `SELECT
+			(SELECT fuzzy_ari(truth, ifnull(cluster, -id)) FROM t JOIN fuzzy_labels(?1) ON item = id),
+			(SELECT fuzzy_ari(truth, ifnull(cluster, -id)) FROM fresh
+			 JOIN (SELECT item, cluster, max(weight) FROM fuzzy_predict(?1, 'fresh') GROUP BY item) ON item = id)`, method).Scan(&fit, &predicted)
+		if err != nil || fit < 0.9 || predicted < fit-0.02 {
+			t.Errorf("%s: the fit's ARI is %.3f and prediction's %.3f; %v", method, fit, predicted, err)
+		}
+	}
+}
+
+func TestAModelIsLoadedOnce(t *testing.T) {
+	db := sample(t, ":memory:")
+	db.Run(`CREATE VIRTUAL TABLE m USING fuzzy_model(points, k=3);
+		CREATE TABLE log(x);
+		CREATE TRIGGER label AFTER INSERT ON log BEGIN SELECT fuzzy_assign('m', new.x, 0); END;`)
+	reads := 0
+	raw(t, db, func(c *sqlite3.SQLiteConn) error {
+		c.RegisterAuthorizer(func(action int, table, column, _ string) int {
+			if action == sqlite3.SQLITE_READ && table == "m_fcmodel" && column == "part" {
+				reads++
+			}
+			return sqlite3.SQLITE_OK
+		})
+		return nil
+	})
+	const uses = "SELECT fuzzy_assign('m', x, y) FROM points; INSERT INTO log VALUES (1), (2); SELECT * FROM fuzzy_predict('m', 'points');"
+	if db.Run("SELECT * FROM m WHERE item = 5; SELECT * FROM fuzzy_summary('m')"); reads != 0 {
+		t.Error("a lookup loaded the model")
+	}
+	if db.Run(uses + uses); reads != 1 {
+		t.Errorf("the model was loaded %d times", reads)
+	}
+	if db.Run("DELETE FROM points WHERE id = 1; INSERT INTO m(m) VALUES ('rebuild');" + uses + uses); reads != 2 {
+		t.Errorf("two builds were loaded %d times", reads)
+	}
+}
+
+// FuzzShadowTables puts any value in any cell of a model. Every reader must then
+// answer, or say that the model is at fault.
+func FuzzShadowTables(f *testing.F) {
+	db := sample(f, ":memory:")
+	db.Run(`CREATE TABLE t AS SELECT name AS id, x, y, id > 100 AS c FROM points WHERE id % 20 = 0;
+		UPDATE t SET id = upper(id), x = iif(rowid = 1, NULL, x);
+		CREATE VIRTUAL TABLE m USING fuzzy_model(t, x, y, categorical=c, id=id, k=2)`)
+	cells := strings.Split(db.Text(`SELECT t.name || ' ' || c.name FROM sqlite_master AS t, pragma_table_info(t.name) AS c
+		WHERE t.name GLOB 'm_fc*' ORDER BY 1`), "\n")
+	for i := range cells {
+		for kind := range 5 {
+			f.Add(uint8(i), uint8(3*kind+i), uint8(kind), int64(i-2), []byte("{}"))
+		}
+	}
+	f.Fuzz(func(t *testing.T, target, row, kind uint8, number int64, data []byte) {
+		table, column, _ := strings.Cut(cells[int(target)%len(cells)], " ")
+		value := []any{nil, number, float64(number) / 8, string(data), data}[kind%5]
+		if got := db.Try(t.Context(), "BEGIN"); got.Error != "" {
+			t.Fatal(got.Error)
+		}
+		defer db.Try(t.Context(), "ROLLBACK")
+		db.Try(t.Context(), fmt.Sprintf("UPDATE OR REPLACE %s SET %s = ? WHERE %[2]s IS "+
+			"(SELECT %[2]s FROM %[1]s LIMIT 1 OFFSET ? %% (SELECT count(*) FROM %[1]s))", table, column), value, row)
+		for _, reader := range []string{"m", "m WHERE item = 'B20'", "fuzzy_labels('m')", "fuzzy_embedding('m')", "fuzzy_summary('m')",
+			"fuzzy_certainties('m')", "fuzzy_predict('m', 't')", "(SELECT fuzzy_weights('m', 1, 2, 0))"} {
+			if got := db.Try(t.Context(), "SELECT * FROM "+reader); got.Error != "" && !strings.Contains(got.Error, `model "m" `) {
+				t.Errorf("%s, with %s.%s = %v: %s", reader, table, column, value, got.Error)
+			}
+		}
+	})
+}
