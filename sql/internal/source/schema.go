@@ -66,7 +66,7 @@ func notFound(conn *shim.Conn, name string, schemas []string) error {
 	var names []string
 	for _, schema := range schemas {
 		rows, err := conn.Query("SELECT name FROM " + shim.Quote(schema, "sqlite_master") +
-			" WHERE type IN ('table', 'view') ORDER BY name")
+			" WHERE type IN ('table', 'view') AND name NOT GLOB '*_fc*' ORDER BY name") // not the models' own tables
 		if err != nil {
 			return err
 		}
