@@ -9,6 +9,7 @@ import (
 	"io"
 	"math/rand/v2"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -79,6 +80,7 @@ func TestAmbiguousRowsAreThoseOfSQL(t *testing.T) {
 
 // TestEveryKindOfSource runs all three views, and the SQL that they suggest.
 func TestEveryKindOfSource(t *testing.T) {
+	const model = "CREATE VIRTUAL TABLE m USING fuzzy_model(birds, mass, beak);"
 	const links = `CREATE TABLE e AS SELECT 'n' || a.rowid AS a, 'n' || b.rowid AS b, iif(a.kind = b.kind, 1, 0.001) AS w
 		FROM birds a, birds b WHERE a.rowid < b.rowid AND a.rowid % 5 = 0 AND b.rowid % 5 = 0`
 	for _, c := range []struct{ name, setup, args, want string }{
@@ -89,7 +91,11 @@ func TestEveryKindOfSource(t *testing.T) {
 		{"vectors", "CREATE VIEW v AS SELECT kind || rowid AS id, json_array(mass, 100 * beak, 0) AS e FROM birds WHERE mass NOTNULL", "v e", "view of 3 dimensions"},
 		{"blob keys", "CREATE TABLE b(k PRIMARY KEY, x, y); INSERT INTO b SELECT CAST(rowid AS BLOB), mass, beak FROM birds", "b x y", "↑ y"},
 		{"filled values", "", "birds missing=mean", "clusters in 24"},
+		{"hard clusters", "", "birds method=margin k=3", "wholly in one cluster"},
 		{"edge list", links, "e a b w input=similarity", "3 clusters in 48 nodes"},
+		{"stored model", model, "m", "↑ beak"},
+		{"model without its source", model + "DROP TABLE birds", "m", "spectral axis 1"},
+		{"model of changed columns", model + "ALTER TABLE birds DROP COLUMN beak", "m", "Read from the stored model m"},
 		{"far outlier", "INSERT INTO birds VALUES ('?', 1e9, 1e9, 1e9)", "birds", "drawn at the edge"},
 		{"huge values", "UPDATE birds SET mass = mass * 1e300, beak = beak * 1e-300", "birds mass beak", "e+303"},
 		{"identical rows", "UPDATE birds SET mass = 1, beak = 2, [Wing (mm)] = 3", "birds mass beak 'Wing (mm)'", "1 cluster in 241 rows"},
@@ -147,6 +153,12 @@ func TestDemoPicture(t *testing.T) {
 			t.Errorf("%d pixels have the colour of cluster %d", n, cluster+1)
 		}
 	}
+}
+
+func TestManyClustersAreNumberedInThePlot(t *testing.T) {
+	f := newFolder(t, blobs(30, slices.Repeat([]int{30}, 19)...))
+	f.ok("t.csv", ".plot p.svg t k=19")
+	f.contains(f.read("p.svg"), ">17</text>", ">19</text>", "and 3 more")
 }
 
 func TestNamesAndValuesStayText(t *testing.T) {

@@ -59,8 +59,19 @@ func TestPooledProfileIsThatOfAllRows(t *testing.T) {
 	if got := c.Features[0]; math.Abs(got.Mean-mean)+math.Abs(got.StdDev-spread) > 1e-12 {
 		t.Errorf("got %+v, want %v ± %v", got, mean, spread)
 	}
-	if got := slices.Concat(c.Traits(0, 3), c.Traits(1, 3)); !slices.Equal(got, []string{"low x: 3.50 (overall 8.38)", "high x: 23.0 (overall 8.38)"}) {
+	if got := slices.Concat(c.Traits(0, 3), c.Traits(1, 3)); !slices.Equal(got, []string{"low x: 3.5 (overall 8.4)", "high x: 23.0 (overall 8.4)"}) {
 		t.Errorf("traits %q", got)
+	}
+}
+
+func TestAverageIsAsFineAsTheSpread(t *testing.T) {
+	for want, f := range map[string]Feature{
+		"2008.03": {Mean: 2008.029, spread: 0.8}, "4202": {Mean: 4201.75, spread: 801}, "0": {Mean: -6e-5, spread: 5},
+		"1.23e-20": {Mean: 1.2345e-20, spread: 5e-21}, "7.00": {Mean: 7}, "25%": {Mean: 0.25, Share: true},
+	} {
+		if got := f.Average(); got != want {
+			t.Errorf("%+v: got %s, want %s", f, got, want)
+		}
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/text"
@@ -29,12 +30,19 @@ func (f Feature) Average() string {
 	if f.Share {
 		return Percent(f.Mean)
 	}
-	// Enough digits to show the spread, so that years do not all read 2008.
-	digits := 3
-	if ratio := math.Abs(f.Mean) / f.spread; ratio > 1 && f.spread > 0 {
-		digits = min(max(digits, int(math.Log10(ratio))+2), 7)
+	if f.spread == 0 || math.IsNaN(f.Mean) {
+		return text.Round(f.Mean, 3)
 	}
-	return text.Round(f.Mean, digits)
+	// Round to the second digit of the spread: finer is noise, and coarser
+	// would make every year 2008.
+	unit := math.Floor(math.Log10(f.spread)) - 1
+	switch {
+	case math.Abs(f.Mean) < math.Pow(10, unit)/2:
+		return "0"
+	case unit < -6 || math.Abs(f.Mean) >= 1e9:
+		return strconv.FormatFloat(f.Mean, 'g', max(1, int(math.Floor(math.Log10(math.Abs(f.Mean)))-unit)+1), 64)
+	}
+	return strconv.FormatFloat(f.Mean, 'f', max(0, int(-unit)), 64)
 }
 
 // Percent writes a share, keeping "0%" and "100%" for when they are exact.
@@ -132,7 +140,7 @@ func (c *Clustering) Traits(i, limit int) []string {
 		traits = append(traits, fmt.Sprintf("%s%s: %s (overall %s)", level, text.Line(f.Name), f.Average(), c.Features[at].Average()))
 	}
 	if len(traits) == 0 && len(c.Features) > 0 && len(c.Clusters) > 1 {
-		return []string{"no column's average; see its shape in the plot"}
+		return []string{"its place or shape, not any one column"}
 	}
 	return traits
 }

@@ -5,8 +5,11 @@ import (
 	"fmt"
 	"image/color"
 	"io"
+	"maps"
 	"math"
 	"path/filepath"
+	"slices"
+	"strconv"
 	"strings"
 
 	"gonum.org/v1/plot"
@@ -76,7 +79,7 @@ func (f Format) Write(w io.Writer, c *clustering.Clustering) error {
 	p := plot.New()
 	setAxis(&p.X, c.Scatter.X)
 	setAxis(&p.Y, c.Scatter.Y)
-	p.Add(dots{c.Scatter})
+	p.Add(dots{c.Scatter, c.Clusters})
 	p.Draw(draw.Crop(page, margin, -legendWidth-margin, vg.Length(margin+14*len(caption)), -3*margin))
 	legend(page, c)
 	_, err := canvas.WriteTo(w)
@@ -106,7 +109,10 @@ func setAxis(a *plot.Axis, source clustering.Axis) {
 }
 
 // dots is the plot.Plotter of the grid and the rows.
-type dots struct{ clustering.Scatter }
+type dots struct {
+	clustering.Scatter
+	clusters []clustering.Cluster
+}
 
 func (d dots) Plot(c draw.Canvas, p *plot.Plot) {
 	x, y := p.Transforms(&c)
@@ -121,6 +127,42 @@ func (d dots) Plot(c draw.Canvas, p *plot.Plot) {
 	for _, point := range d.Points {
 		c.DrawGlyphNoClip(glyph(palette.Colour(point.Cluster), point.Weight, radius), vg.Point{X: x(d.X.Share(point.X)), Y: y(d.Y.Share(point.Y))})
 	}
+	if len(d.clusters) <= palette.Distinct {
+		return
+	}
+	// Colour alone cannot name so many clusters, so each is numbered where it lies.
+	label := style(11, color.Black)
+	label.XAlign, label.YAlign = draw.XCenter, draw.YCenter
+	middles := d.middles()
+	for _, i := range slices.Sorted(maps.Keys(middles)) {
+		point := middles[i]
+		at := vg.Point{X: x(d.X.Share(point.X)), Y: y(d.Y.Share(point.Y))}
+		c.DrawGlyphNoClip(draw.GlyphStyle{Color: color.NRGBA{255, 255, 255, 200}, Radius: 8, Shape: draw.CircleGlyph{}}, at)
+		c.FillText(label, at, strconv.Itoa(d.clusters[i].Number))
+	}
+}
+
+// middles returns each cluster's point nearest to its mean, which lies within
+// the cluster even if that is a ring.
+func (d dots) middles() map[int]clustering.Point {
+	k := len(d.clusters)
+	meanX, meanY, count := make([]float64, k), make([]float64, k), make([]float64, k)
+	for _, p := range d.Points {
+		if i := p.Cluster; i >= 0 {
+			count[i]++
+			meanX[i] += (d.X.Share(p.X) - meanX[i]) / count[i]
+			meanY[i] += (d.Y.Share(p.Y) - meanY[i]) / count[i]
+		}
+	}
+	middles, least := map[int]clustering.Point{}, slices.Repeat([]float64{math.Inf(1)}, k)
+	for _, p := range d.Points {
+		if i := p.Cluster; i >= 0 {
+			if distance := math.Hypot(d.X.Share(p.X)-meanX[i], d.Y.Share(p.Y)-meanY[i]); distance < least[i] {
+				middles[i], least[i] = p, distance
+			}
+		}
+	}
+	return middles
 }
 
 // glyph is a dot faded by its weight, or a cross for a row that has none.
