@@ -63,11 +63,7 @@ func (in *prepared) solve() (*solution, error) {
 	if err := in.env.Fits("the result", in.resultBytes(max(k, 1), 0)); err != nil {
 		return nil, err
 	}
-	method := methods[in.opts.Method]
-	if method == nil {
-		return nil, fmt.Errorf("method=%s is not available", in.opts.Method)
-	}
-	return method(in.problem)
+	return methods[in.opts.Method](in.problem)
 }
 
 // uniformSolution puts n nodes in one cluster, or in none if there are none.

@@ -62,7 +62,8 @@ func (m *Model) Columns() []ModelColumn {
 // A row of the fit gets the weights that it had there, and any other a mean of
 // the weights of the rows near it. The weights are NaN for a row that is far
 // from all of those, nearest to an outlier, or skipped for a missing value. A
-// category that the fit never saw counts as a missing value.
+// category that the fit never saw counts as a missing value. Under missing=mean,
+// a row that is far only once it is filled in is judged by its other columns.
 func (m *Model) Predict(ctx context.Context, t *Table, threads int) (weights []float64, err error) {
 	defer recoverAs(&err)
 	if m == nil || m.transform == nil {
@@ -92,11 +93,15 @@ func (m *Model) Predict(ctx context.Context, t *Table, threads int) (weights []f
 		for i := lo; i < hi; i++ {
 			w := weights[i*m.k:][:m.k]
 			if placed[i] {
-				near = index.Nearest(points.Row(i), consulted, near)
+				if near = index.Nearest(points.Row(i), consulted, near); m.extend(w, near) {
+					continue
+				}
+				known := m.transform.Known(table, i)
+				if known != nil && near[0].Dist > 0 && env.Err() == nil && m.extendFrom(known, w, points.Row(i)) {
+					continue
+				}
 			}
-			if !placed[i] || !m.extend(w, near) {
-				fillNaN(w)
-			}
+			fillNaN(w)
 		}
 	})
 	if err != nil {
@@ -181,7 +186,7 @@ func (m *Model) isFar(near []neighbors.Neighbor) bool {
 	// spacings' radius would have held some thirty rows, so chance leaves none.
 	const rank, spacings = 3, 3
 	first := float64(near[0].Dist)
-	if 2*first <= float64(near[len(near)-1].Dist) {
+	if near[0].Dist <= touching || 2*first <= float64(near[len(near)-1].Dist) {
 		return false
 	}
 	// The median spacing decides, so that one stray neighbour does not.

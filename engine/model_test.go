@@ -130,6 +130,21 @@ func TestPredictionOfCategoriesAndGaps(t *testing.T) {
 	expectError(t, err, `item 3, column "c": the value is missing`)
 }
 
+// The mean lies between the groups, and the commonest category is the wrong one.
+func TestFilledRowsAreJudgedByTheirOtherColumns(t *testing.T) {
+	s := drawBlobs(1, 900, 3, 2, 30).withCategories(func(i int) string { return []string{"a", "b", "c"}[i%3] })
+	m := trueModel(t, s, "missing=mean")
+	fresh := s.pick([]int{1, 2, 4, 5})
+	fresh.Columns[2].Codes[0], fresh.Columns[0].Numbers[1] = -1, math.NaN()
+	fresh.Columns[2].Categories = []string{"a", "unseen", "c"}
+	fresh.Columns[0].Numbers[2] += 0.1
+	fresh.Columns[2].Codes[3], fresh.Columns[0].Numbers[3] = -1, 1000
+	weights := mustPredict(t, m, fresh.Table)
+	if got, _ := strongestOf(t, weights, 3); !slices.Equal(got, []int32{1, 2, 1, -1}) {
+		t.Errorf("got %v", weights)
+	}
+}
+
 func TestPredictionRefusals(t *testing.T) {
 	s := drawBlobs(1, 50, 2, 3, 9).asVectors()
 	m := trueModel(t, s, "")

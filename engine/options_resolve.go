@@ -46,7 +46,7 @@ func (o *Options) Set(name, value string) error {
 		return nil
 	}
 	if near := suggest.Closest(name, names); near != "" {
-		return fmt.Errorf("no option %q; did you mean %q?", name, near) //nolint:staticcheck // a question
+		return fmt.Errorf("no option %q; did you mean %q?", name, near)
 	}
 	return fmt.Errorf("no option %q; accepted: %s", name, strings.Join(names, ", "))
 }

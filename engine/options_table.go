@@ -52,9 +52,10 @@ var optionTable = []option{
 	{"neighbors", "neighbours of each row in the graph",
 		whole(func(o *Options) *int { return &o.Neighbors }, 1, maxNeighbors, 0),
 		func(o *Options, input string) string {
-			// The other methods also keep a Gaussian kernel sparse by neighbours.
-			sparse := o.Kernel == "gaussian" && o.Method != "macrostate"
-			return when(!sparse, kernelOnly(o, input, "adaptive"))
+			if o.Kernel == "" && o.Sigma != 0 {
+				return "sigma, which asks for kernel=gaussian"
+			}
+			return kernelOnly(o, input, "adaptive")
 		}},
 	{"sigma", "width of the gaussian kernel, exp(-d²/2σ²), in the units of the scaled columns",
 		number(func(o *Options) *float64 { return &o.Sigma }, "a number above 0", 0, math.MaxFloat64, 0),
@@ -110,7 +111,7 @@ func methodOnly(method string) func(*Options, string) string {
 
 // kernelOnly lets an option pass if the method has yet to pick its kernel.
 func kernelOnly(o *Options, input, kernel string) string {
-	if input == "similarity" && o.Kernel == "" {
+	if input == "similarity" {
 		return "input=similarity"
 	}
 	return when(o.Kernel != "" && o.Kernel != kernel, "kernel="+o.Kernel+"; it needs kernel="+kernel)
@@ -128,6 +129,12 @@ func (o *Options) conflict(input string) string {
 	switch {
 	case o.Method == "macrostate" && o.Kernel == "linear":
 		return "kernel=linear needs method=lsd or method=margin"
+	case o.Kernel == "linear" && input == "distance":
+		return "kernel=linear is not used with input=distance, as it needs inner products"
+	case o.Kernel == "linear" && (o.Metric == "manhattan" || o.Metric == "haversine"):
+		return "kernel=linear is not used with metric=" + o.Metric + ", which has no inner product"
+	case o.Kernel == "linear" && input == "features" && o.Cut != "" && o.Cut != "variance":
+		return "cut=" + o.Cut + " is not used with kernel=linear, as inner products can be negative; accepted: variance"
 	case o.K > 0 && o.Depth > 1:
 		return fmt.Sprintf("depth=%d is not used with k=%d, as each level chooses its own number of clusters; max_k bounds the total", o.Depth, o.K)
 	case o.Method != "macrostate" && o.Outliers == "prune":

@@ -59,6 +59,10 @@ func TestOptionsRefused(t *testing.T) {
 		{"features", "method=margin outliers=prune", "needs method=macrostate"},
 		{"features", "min_gap=2", "it needs select=first_gap"},
 		{"features", "k=3 depth=2", "depth=2 is not used with k=3"},
+		{"features", "method=lsd sigma=2 neighbors=5", `"neighbors" is not used with sigma`},
+		{"features", "method=lsd kernel=linear metric=manhattan", "has no inner product"},
+		{"features", "method=margin kernel=linear cut=ncut", "accepted: variance"},
+		{"distance", "method=lsd kernel=linear", "needs inner products"},
 		{"features", "kernel=linear", "needs method=lsd"},
 		{"features", "metric=haversine scale=range", "units of its own"},
 		{"similarity", "kernel=adaptive", "not used with input=similarity"},
@@ -92,8 +96,8 @@ func TestOptionDefaults(t *testing.T) {
 		{"distance", "kernel=diffusion", "diffusion", "uniform"},
 		{"features", "kernel=diffusion balance=degree", "diffusion", "degree"},
 		{"similarity", "", "", "degree"},
-		{"features", "method=lsd sigma=2 neighbors=5", "", ""},
-		{"similarity", "method=margin kernel=adaptive neighbors=5", "adaptive", ""},
+		{"features", "method=lsd sigma=2", "", ""},
+		{"similarity", "method=margin kernel=adaptive", "adaptive", ""},
 	} {
 		o, _ := parseOptions(c.text)
 		r, err := o.resolve(c.input)

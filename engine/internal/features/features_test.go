@@ -168,6 +168,8 @@ func TestAutoScale(t *testing.T) {
 	column := func(width float64) Column {
 		return generated("x", 101, func(i int) float64 { return width * (0.003 + float64(i)/100) })
 	}
+	once := func(x float64) Column { return numbers("y", append(make([]float64, 100), x)...) }
+	near(t, "beside a wild value", place(t, Settings{}, column(1), once(1e300)).distance(0, 1), 0.01)
 	stray := column(1)
 	stray.Numbers[50] = 1e9
 	kinds := categories("c", slices.Repeat([]string{"a", "b"}, 51)[:101]...)
@@ -175,11 +177,13 @@ func TestAutoScale(t *testing.T) {
 		columns []Column
 		want    string
 	}{
-		"like ranges":       {[]Column{column(1), column(15)}, "none"},
-		"different units":   {[]Column{column(1), column(25)}, "range"},
-		"a constant column": {[]Column{column(1), column(0)}, "none"},
-		"a wild value":      {[]Column{column(1), stray}, "none"},
-		"with categories":   {[]Column{column(1), kinds}, "range"},
+		"like ranges":              {[]Column{column(1), column(15)}, "none"},
+		"different units":          {[]Column{column(1), column(25)}, "range"},
+		"a constant column":        {[]Column{column(1), column(0)}, "none"},
+		"a wild value":             {[]Column{column(1), stray}, "none"},
+		"a rare flag":              {[]Column{column(1000), once(1)}, "range"},
+		"a wild value among zeros": {[]Column{column(1), once(1e300)}, "none"},
+		"with categories":          {[]Column{column(1), kinds}, "range"},
 	} {
 		if got := place(t, Settings{}, c.columns...).Scale; got != c.want {
 			t.Errorf("%s: scale=%s, want %s", name, got, c.want)

@@ -131,6 +131,25 @@ func (l *Learned) width(j int) (width float64) {
 	return width
 }
 
+// widths returns the range of each column, or 0 for one whose few unusual
+// values lie farther out than any ordinary column spreads. Those rows stand
+// apart at any scale, and must not decide the scale of the rest.
+func (l *Learned) widths() []float64 {
+	widths, rare, ordinary := make([]float64, len(l.Columns)), make([]bool, len(l.Columns)), 0.0
+	for j, c := range l.Columns {
+		widths[j], rare[j] = l.width(j), c.Kind == Numbers && l.spreads[j][0].rare
+		if !rare[j] {
+			ordinary = max(ordinary, widths[j])
+		}
+	}
+	for j := range widths {
+		if rare[j] && ordinary > 0 && widths[j] > ordinary {
+			widths[j] = 0
+		}
+	}
+	return widths
+}
+
 func (l *Learned) chooseScale() string {
 	switch {
 	case l.Metric == "mahalanobis": // the whitening starts from columns of like size
@@ -140,14 +159,8 @@ func (l *Learned) chooseScale() string {
 	case l.angular() || l.Metric == "haversine": // rescaling would move the origin
 		return "none"
 	}
-	var widths []float64
-	categories := false
-	for j, c := range l.Columns {
-		categories = categories || len(c.Categories) > 1
-		if w := l.width(j); w > 0 {
-			widths = append(widths, w)
-		}
-	}
+	widths := slices.DeleteFunc(l.widths(), func(w float64) bool { return w == 0 })
+	categories := slices.ContainsFunc(l.Columns, func(c Coding) bool { return len(c.Categories) > 1 })
 	return autoScale(widths, categories)
 }
 
@@ -220,13 +233,13 @@ func (l *Learned) axis(s spread) Axis {
 // chooseUnit leaves unscaled columns in their units unless their squared
 // distances would come near the ends of float32.
 func (l *Learned) chooseUnit() float64 {
-	size := 0.0
+	size, widths := 0.0, l.widths()
 	for j, c := range l.Columns {
 		switch {
 		case c.Kind == Vectors:
 			size = max(size, l.typicalPeak(j))
 		case c.Kind == Numbers && l.centred():
-			size = max(size, l.width(j))
+			size = max(size, widths[j])
 		case c.Kind == Numbers:
 			s := l.spreads[j][0]
 			size = max(size, max(-s.lo, s.hi)/s.pre)

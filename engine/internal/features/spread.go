@@ -5,13 +5,16 @@ import (
 	"slices"
 )
 
-// spread describes a column without its wild values. Every field but pre is of
+// spread describes a column without its wild values. Its figures are of
 // the values times pre, a power of two that brings them near 1, so that no
 // magnitude overflows or underflows.
 type spread struct {
 	pre            float64
 	lo, hi, median float64
 	mean, stddev   float64 // only if asked for
+	// rare says that all but a few values are equal, so that those few set the
+	// range. They may be a flag or they may be wild: the column alone cannot tell.
+	rare bool
 }
 
 // width returns the range in the column's own units, saturating at the largest float.
@@ -52,7 +55,7 @@ func measure(v []float64, moments bool) spread {
 			lo, hi = min(lo, x), max(hi, x)
 		}
 	}
-	s := spread{pre: nearOne(max(-lo, hi))}
+	s := spread{pre: nearOne(max(-lo, hi)), rare: low == high}
 	// Adding 0 turns −0 into 0, which would otherwise depend on the order.
 	s.lo, s.hi, s.median = lo*s.pre+0, hi*s.pre+0, median*s.pre+0
 	if s.mean = s.median; moments && lo < hi {

@@ -58,6 +58,16 @@ func (c *Column) Kind() Kind {
 	return Numbers
 }
 
+func (c *Column) lacks(row int) bool {
+	switch c.Kind() {
+	case Vectors:
+		return math.IsNaN(float64(peak(c.Vectors[row*c.Width:][:c.Width])))
+	case Categories:
+		return c.Codes[row] < 0
+	}
+	return math.IsNaN(c.Numbers[row])
+}
+
 // Table is a set of columns whose shape has been checked.
 type Table struct {
 	Columns []Column

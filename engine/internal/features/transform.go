@@ -3,6 +3,7 @@ package features
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/space"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
@@ -102,6 +103,36 @@ func (t *Transform) Apply(env *work.Env, table *Table) (points *space.Points, ok
 	return t.encode(env, table, census, rows, nil)
 }
 
+// Known lists the coordinates of a row's point that come from its own values,
+// and not from missing=mean. It returns nil if that is all of them or none, or
+// if the metric mixes them.
+func (t *Transform) Known(table *Table, row int) (known []int) {
+	if t.Missing != "mean" || !t.flat() {
+		return nil
+	}
+	at := 0
+	for j := range t.Columns {
+		c, column := &t.Columns[j], &table.Columns[j]
+		present := !column.lacks(row)
+		if present && c.Kind == Categories {
+			_, present = slices.BinarySearch(c.Categories, column.Categories[column.Codes[row]])
+		}
+		for range c.dim() {
+			if present {
+				known = append(known, at)
+			}
+			at++
+		}
+	}
+	if len(known) == at {
+		return nil
+	}
+	return known
+}
+
+// flat reports whether the raw coordinates are the point.
+func (t *Transform) flat() bool { return t.Metric != "haversine" && !t.angular() && t.Whiten == nil }
+
 // encoder is a Transform bound to a table.
 type encoder struct {
 	*Transform
@@ -120,8 +151,7 @@ func (t *Transform) encode(env *work.Env, table *Table, census *census, rows []i
 	}
 	points, ok := t.NewPoints(len(rows)), make([]bool, len(rows))
 	size := min(grain(max(e.raw, len(t.Columns), len(t.Whiten)/16)), max(len(rows), 1))
-	haversine := t.Metric == "haversine"
-	flat := !haversine && !t.angular() && t.Whiten == nil
+	haversine, flat := t.Metric == "haversine", t.flat()
 	scratch := make([][]float64, env.Threads)
 	faults := make([]fault, work.Chunks(len(rows), size))
 	err := env.For(len(rows), size, func(lo, hi, worker int) {

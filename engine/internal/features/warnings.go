@@ -106,10 +106,7 @@ func (l *Learned) emptiestColumn() string {
 			continue
 		}
 		for j := range l.Columns {
-			switch c := &l.table.Columns[j]; {
-			case c.Kind() == Numbers && math.IsNaN(c.Numbers[i]),
-				c.Kind() == Vectors && math.IsNaN(float64(l.census.peaks[j][i])),
-				c.Kind() == Categories && c.Codes[i] < 0:
+			if l.table.Columns[j].lacks(i) {
 				lacking[j]++
 			}
 		}
