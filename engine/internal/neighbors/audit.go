@@ -17,9 +17,9 @@ const (
 	// minProbes costs no more than ranking the centres does. With it, points on
 	// a curve or a surface miss almost no neighbours.
 	minProbes = 4
-	// maxProbes bounds the work per point, and so keeps the time linear on data
+	// maxScanned bounds the points that each point scans, and so keeps the time linear on data
 	// with no structure for a search to use.
-	maxProbes = 96
+	maxScanned = 36000
 )
 
 // audit returns the fewest cells that a query must scan to find enough of its k
@@ -36,7 +36,7 @@ func (c *cells) audit(env *work.Env, pts *space.Points, k int) (probes int, reca
 	if err != nil {
 		return 0, 0, err
 	}
-	most := min(maxProbes, c.count())
+	most := min(maxScanned/cellSize(pts), c.count())
 	ranking := make([][]space.Key, auditSize)
 	err = c.router.searchRows(env, pts, sample, most, routerProbes(most), func(i int, keys []space.Key) {
 		ranking[i] = append(ranking[i], keys...)

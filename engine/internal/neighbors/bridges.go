@@ -1,7 +1,6 @@
 package neighbors
 
 import (
-	"math"
 	"math/bits"
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/graph"
@@ -151,12 +150,20 @@ func (r *round) link(w *walk, members []int32) graph.Edge {
 			break
 		}
 	}
-	for at := range scattered(len(members)) {
+	box := make([]float32, 2*r.pts.Dim)
+	for at := range scattered(work.Chunks(len(members), lanes)) {
 		if w.steps >= budget || r.env.Err() != nil {
 			break
 		}
-		if at > 0 {
-			try(members[at])
+		// Members are in the tree's order, so one walk can rule out a run of them.
+		run := members[at*lanes : min((at+1)*lanes, len(members))]
+		if len(run) > 2 {
+			if w.start(r.bound(run, box)); w.next(best) < 0 {
+				continue
+			}
+		}
+		for i := 0; i < len(run) && w.steps < budget; i++ {
+			try(run[i])
 		}
 	}
 	to := best.ID()
@@ -167,11 +174,24 @@ func (r *round) link(w *walk, members []int32) graph.Edge {
 	return graph.Edge{A: min(from, to), B: max(from, to), W: r.pts.Distance(int(from), int(to))}
 }
 
+// bound returns the corners of the box around some rows, in the space of box.
+func (r *round) bound(rows []int32, box []float32) (lo, hi []float32) {
+	lo, hi = box[:r.pts.Dim], box[r.pts.Dim:]
+	copy(lo, r.pts.Row(int(rows[0])))
+	copy(hi, lo)
+	for _, row := range rows[1:] {
+		for d, v := range r.pts.Row(int(row)) {
+			lo[d], hi[d] = min(lo[d], v), max(hi[d], v)
+		}
+	}
+	return lo, hi
+}
+
 // nearestOutside returns the nearest point of another set, if one comes before best.
 func (r *round) nearestOutside(w *walk, row int32, best space.Key, maxSteps int) space.Key {
 	var costs space.Costs
 	query := r.pts.Row(int(row))
-	w.start(query)
+	w.start(query, query)
 	for (w.steps < maxSteps || best.Cost() == space.Inf) && r.env.Err() == nil {
 		block := w.next(best)
 		if block < 0 {
@@ -189,14 +209,15 @@ func (r *round) nearestOutside(w *walk, row int32, best space.Key, maxSteps int)
 }
 
 func (r *round) nearestMember(members []int32, to int32) int32 {
-	nearest, least := members[0], math.Inf(1)
-	for i, row := range members {
-		if i%lanes == 0 && r.env.Err() != nil {
-			break
-		}
-		if d := r.pts.Distance(int(row), int(to)); d < least {
-			nearest, least = row, d
+	var id [lanes]int32
+	var costs [lanes]float32
+	best := space.MakeKey(space.Inf, members[0])
+	for ; len(members) > 0 && r.env.Err() == nil; members = members[min(lanes, len(members)):] {
+		count := copy(id[:], members)
+		r.pts.Measure(r.pts.Row(int(to)), &id, 1<<count-1, &costs)
+		for lane, row := range id[:count] {
+			best = min(best, space.MakeKey(costs[lane], row))
 		}
 	}
-	return nearest
+	return best.ID()
 }

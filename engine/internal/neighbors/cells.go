@@ -1,6 +1,7 @@
 package neighbors
 
 import (
+	"math"
 	"math/bits"
 	"slices"
 
@@ -9,16 +10,21 @@ import (
 )
 
 const (
-	// cellSize is the usual number of points in a cell. Smaller cells fit a
-	// query more closely, but waste more of their last block and cost more to rank.
-	cellSize = 384
+	minCell, maxCell = 384, 1024
 	// flatSize is the most centres that a query ranks one by one. More are put
 	// in cells themselves.
-	flatSize = 4 * cellSize
+	flatSize = 4 * minCell
 	// strayShare is the inverse of the share of points that are searched again
 	// among themselves. It keeps the extra work to a few percent.
 	strayShare = 32
 )
+
+// cellSize returns the usual number of points in a cell. Small cells fit a query
+// closely, which saves scanning in proportion to the dimension, but there are more
+// of them to rank. In 32 dimensions the two costs balance at about √n.
+func cellSize(pts *space.Points) int {
+	return min(max(int(math.Sqrt(float64(pts.N)*32/float64(pts.Dim))), minCell), maxCell)
+}
 
 // cells is an inverted file: points grouped around k-means centres, of which a
 // query scans only the nearest few.
@@ -71,7 +77,7 @@ func group(env *work.Env, pts *space.Points) ([][]int32, error) {
 	for i := range sample {
 		sample[i] = int32(i*thinning + spread(i, thinning))
 	}
-	groups, err := partition(env, pts, [][]int32{sample}, cellSize/thinning)
+	groups, err := partition(env, pts, [][]int32{sample}, cellSize(pts)/thinning)
 	if err != nil {
 		return nil, err
 	}
@@ -91,7 +97,7 @@ func group(env *work.Env, pts *space.Points) ([][]int32, error) {
 	}
 	groups = slices.DeleteFunc(groupBy(rows, home, centres.N), func(g []int32) bool { return len(g) == 0 })
 	// Under heavy ties one centre can draw any number of points.
-	return partition(env, pts, groups, 2*cellSize)
+	return partition(env, pts, groups, 2*cellSize(pts))
 }
 
 // pack copies each group into the blocks of a cell.
@@ -105,7 +111,7 @@ func pack(env *work.Env, pts *space.Points, groups [][]int32) (*cells, error) {
 		c.start[g+1] = c.start[g] + work.Chunks(len(rows), lanes)
 	}
 	c.sketch = space.NewSketch(pts, c.start[len(groups)])
-	return c, env.For(len(groups), grain(cellSize*pts.Dim), func(lo, hi, _ int) {
+	return c, env.For(len(groups), grain(maxCell*pts.Dim), func(lo, hi, _ int) {
 		for g := lo; g < hi; g++ {
 			c.sketch.Pack(c.start[g], groups[g], centres.Row(g))
 		}
@@ -118,7 +124,7 @@ func (c *cells) survey(env *work.Env, groups [][]int32) error {
 	pts := c.sketch.Points
 	c.radius, c.median = make([]float32, len(groups)), make([]float32, len(groups))
 	fits := make([]uint64, len(c.sketch.ID)) // keys, the worst fit least
-	err := env.For(len(groups), grain(cellSize*pts.Dim), func(lo, hi, _ int) {
+	err := env.For(len(groups), grain(maxCell*pts.Dim), func(lo, hi, _ int) {
 		var own []float32
 		for g := lo; g < hi; g++ {
 			own = own[:0]
@@ -160,16 +166,6 @@ func (c *cells) fit(cell int32, cost float32) float32 {
 
 // strayed reports whether a point would be a stray, given its nearest centre.
 func (c *cells) strayed(home space.Key) bool { return c.fit(home.ID(), home.Cost()) <= c.strayFit }
-
-// within visits the points of every cell that reaches within radius of q, with their costs.
-func (c *cells) within(q []float32, radius float64, visit func(row int32, cost float32)) {
-	margin := 1 + float64(len(q)+4)/(1<<22) // for rounding in the costs
-	c.router.measure(0, c.router.count(), q, func(cell int32, cost float32) {
-		if float64(c.centres.FromCost(cost)) <= margin*(radius+float64(c.radius[cell])) {
-			c.measure(int(cell), int(cell)+1, q, visit)
-		}
-	})
-}
 
 // measure visits the points of a range of cells with their costs from q.
 func (c *cells) measure(from, to int, q []float32, visit func(row int32, cost float32)) {

@@ -2,6 +2,7 @@ package neighbors
 
 import (
 	"cmp"
+	"math"
 	"math/bits"
 	"slices"
 	"sync"
@@ -84,7 +85,7 @@ func (x *Index) Nearest(q []float32, k int, dst []Neighbor) []Neighbor {
 	defer x.scratch.Put(s)
 	if x.tree != nil {
 		s.lists.Reset(1, k)
-		s.walk.start(q)
+		s.walk.start(q, q)
 		for block := s.walk.next(s.lists.Worst(0)); block >= 0; block = s.walk.next(s.lists.Worst(0)) {
 			s.lists.Scan(x.tree.blocks, block, 0, 0, q, q, &s.pair)
 		}
@@ -108,6 +109,17 @@ func (x *Index) Nearest(q []float32, k int, dst []Neighbor) []Neighbor {
 	return dst[:k]
 }
 
+// NearestExactly is [Index.Nearest] without approximation, which in many
+// dimensions can take a pass over all the points.
+func (x *Index) NearestExactly(q []float32, k int, dst []Neighbor) []Neighbor {
+	if dst = x.Nearest(q, k, dst); x.cells == nil || len(dst) == 0 {
+		return dst
+	}
+	// The margin allows for the different rounding of the search among strays.
+	dst = x.Within(q, 1.001*float64(dst[len(dst)-1].Dist), dst)
+	return dst[:min(k, len(dst))]
+}
+
 // Within returns all the points at most radius from q by rising distance, in
 // the space of dst, which may be nil. It is exact in any dimension.
 func (x *Index) Within(q []float32, radius float64, dst []Neighbor) []Neighbor {
@@ -123,9 +135,9 @@ func (x *Index) Within(q []float32, radius float64, dst []Neighbor) []Neighbor {
 		}
 	}
 	if x.tree != nil {
-		x.tree.within(s, q, radius, collect)
+		x.tree.within(s, q, costAbove(x.pts, radius), collect)
 	} else {
-		x.cells.within(q, radius, collect)
+		x.cells.within(s, q, radius, collect)
 	}
 	slices.Sort(s.keys)
 	return x.unpack(s.keys, dst)
@@ -141,15 +153,10 @@ func (x *Index) unpack(keys []space.Key, dst []Neighbor) []Neighbor {
 	return dst
 }
 
-// within visits the points within radius of q, and perhaps others, with their costs.
-func (t *tree) within(s *query, q []float32, radius float64, visit func(row int32, cost float32)) {
-	// The margin keeps a point whose distance rounds to the radius.
-	limit := float32(radius * (1 + 1e-6))
-	if !t.blocks.Manhattan {
-		limit *= limit
-	}
+// within visits the points that cost at most limit from q.
+func (t *tree) within(s *query, q []float32, limit float32, visit func(row int32, cost float32)) {
 	worst := space.MakeKey(limit, space.None)
-	s.walk.start(q)
+	s.walk.start(q, q)
 	for block := s.walk.next(worst); block >= 0; block = s.walk.next(worst) {
 		near, _ := t.blocks.Measure(block, q, q, limit, 0, &s.pair)
 		for ; near != 0; near &= near - 1 {
@@ -157,4 +164,31 @@ func (t *tree) within(s *query, q []float32, radius float64, visit func(row int3
 			visit(t.blocks.IDs(block)[lane], s.pair[0][lane])
 		}
 	}
+}
+
+// within visits the points within radius of q, and perhaps others, with their costs.
+func (c *cells) within(s *query, q []float32, radius float64, visit func(row int32, cost float32)) {
+	margin := 1 + float64(len(q)+4)/(1<<22) // for rounding in the costs
+	limit := costAbove(c.centres, margin*radius)
+	c.router.measure(0, c.router.count(), q, func(cell int32, cost float32) {
+		if float64(c.centres.FromCost(cost)) > margin*(radius+float64(c.radius[cell])) {
+			return
+		}
+		c.sketch.Aim(&s.probe, q, c.centres.Row(int(cell)), true)
+		for block, end := c.start[cell], c.start[cell+1]; block < end; block++ {
+			var near uint32
+			for block, near = c.sketch.Sift(&s.probe, block, end, limit, &s.costs); near != 0; near &= near - 1 {
+				lane := bits.TrailingZeros32(near)
+				visit(c.sketch.IDs(block)[lane], s.costs[lane])
+			}
+		}
+	})
+}
+
+// costAbove returns a cost above that of any point whose distance rounds to radius.
+func costAbove(pts *space.Points, radius float64) float32 {
+	if radius *= 1 + 1e-6; !pts.Manhattan {
+		radius *= radius
+	}
+	return math.Nextafter32(float32(min(radius, math.MaxFloat32)), space.Inf)
 }

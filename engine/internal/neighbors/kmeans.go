@@ -107,7 +107,7 @@ func average(pts *space.Points, rows []int32, mean []float32) {
 // averages returns the mean of each group.
 func averages(env *work.Env, pts *space.Points, groups [][]int32) (*space.Points, error) {
 	means := &space.Points{N: len(groups), Dim: pts.Dim, X: make([]float32, len(groups)*pts.Dim), Manhattan: pts.Manhattan}
-	return means, env.For(len(groups), grain(cellSize*pts.Dim), func(lo, hi, _ int) {
+	return means, env.For(len(groups), grain(maxCell*pts.Dim), func(lo, hi, _ int) {
 		for g := lo; g < hi; g++ {
 			average(pts, groups[g], means.Row(g))
 		}

@@ -4,18 +4,18 @@ import "github.com/sqlcluster/sqlcluster/engine/internal/space"
 
 // walk yields the leaves of a tree for one query, roughly nearest first.
 type walk struct {
-	tree  *tree
-	query []float32
-	queue []space.Key // a heap of nodes, by the cost to their boxes
-	steps int         // nodes opened, over all queries
+	tree   *tree
+	lo, hi []float32   // the query: a box, or a point twice
+	queue  []space.Key // a heap of nodes, by the cost to their boxes
+	steps  int         // nodes opened, over all queries
 
 	// Where owner is not nil, nodes whose owner is skip are left out.
 	owner []int32
 	skip  int32
 }
 
-func (w *walk) start(query []float32) {
-	w.query = query
+func (w *walk) start(lo, hi []float32) {
+	w.lo, w.hi = lo, hi
 	w.queue = append(w.queue[:0], space.MakeKey(0, 0))
 }
 
@@ -45,7 +45,7 @@ func (w *walk) measure(at int32) space.Key {
 		return space.MakeKey(space.Inf, at)
 	}
 	lo, hi := w.tree.box(at)
-	return space.MakeKey(w.tree.blocks.Gap(w.query, lo, hi), at)
+	return space.MakeKey(w.tree.blocks.Gap(w.lo, w.hi, lo, hi), at)
 }
 
 // push and pop are container/heap's, without its allocation for every entry.

@@ -92,15 +92,18 @@ func (b *Blocks) Reach(block int, lo, hi []float32, limit *[Lanes]float32) (belo
 	return reachGo(b.coordinates(block), lo[:b.Dim], hi[:b.Dim], limit, b.Manhattan)
 }
 
-// Gap returns a lower bound on the cost from q to any point in the box from lo to hi.
-func (b *Blocks) Gap(q, lo, hi []float32) float32 {
-	lo, hi = lo[:len(q)], hi[:len(q)]
+// Gap returns a lower bound on the cost between any point in the box from qLo to
+// qHi, which may be one point, and any in the box from lo to hi.
+func (b *Blocks) Gap(qLo, qHi, lo, hi []float32) float32 {
+	qHi, lo, hi = qHi[:len(qLo)], lo[:len(qLo)], hi[:len(qLo)]
+	// The built-in max spends most of its time on NaN and the sign of zero.
+	positive := func(x float32) uint32 { return uint32(max(int32(math.Float32bits(x)), 0)) }
 	var sum float32
-	for d, v := range q {
-		sum += term(max(lo[d]-v, v-hi[d], 0), b.Manhattan)
+	for d := range qLo {
+		sum += term(math.Float32frombits(positive(lo[d]-qHi[d])|positive(qLo[d]-hi[d])), b.Manhattan)
 	}
 	// Measure may fuse its roundings, which moves a sum by under one part in 2²³ a term.
-	return sum * max(0, 1-float32(len(q)+1)/(1<<22))
+	return sum * (float32(max(0, 1<<22-len(qLo)-1)) / (1 << 22))
 }
 
 // term returns what a difference in one coordinate adds to a cost. The

@@ -91,7 +91,7 @@ func TestReachRoundsAsMeasureDoes(t *testing.T) {
 			t.Fatalf("dim %d: below %b, equal %b", p.Dim, below, equal)
 		}
 		for lane := range 30 {
-			if gap := b.Gap(q, p.Row(lane), p.Row(lane)); gap > costs[0][lane] || gap < 0.999*costs[0][lane] {
+			if gap := b.Gap(q, q, p.Row(lane), p.Row(lane)); gap > costs[0][lane] || gap < 0.999*costs[0][lane] {
 				t.Fatalf("dim %d: gap %g for a cost of %g", p.Dim, gap, costs[0][lane])
 			}
 		}
@@ -109,7 +109,7 @@ func TestReachABox(t *testing.T) {
 		var limit [Lanes]float32
 		var want uint32
 		for lane := range 30 {
-			gap := b.Gap(p.Row(lane), lo, hi)
+			gap := b.Gap(p.Row(lane), p.Row(lane), lo, hi)
 			if lane < 3 && gap != 0 {
 				t.Fatalf("dim %d: a point is outside its own box", p.Dim)
 			}
