@@ -74,6 +74,7 @@ func (m models) overlapOfRegions(old *store.Model, c *clustering) (overlap, erro
 		return nil, nil
 	}
 	p, err := m.load(old)
+	defer m.unload(old.Place)
 	if err != nil || p.model == nil || p.model.K() == 0 || !slices.Equal(p.model.Columns(), c.result.Model.Columns()) {
 		return nil, err
 	}

@@ -79,8 +79,7 @@ CREATE VIRTUAL TABLE strict USING fuzzy_model(customers, spend, visits, categori
 SELECT fuzzy_assign('skipping', 1390, 15.2, 'west') = cluster, fuzzy_assign('skipping', 1390, 15.2, 'abroad') IS NULL
 FROM fuzzy_labels('skipping') WHERE item = 400;
 -- expect: 1|1
-SELECT fuzzy_assign('filling', 1390, 15.2, 'abroad') IS fuzzy_assign('filling', 1390, 15.2, NULL),
-       fuzzy_assign('filling', 1390, NULL, 'west') = cluster
+SELECT fuzzy_assign('filling', 1390, 15.2, 'abroad') = cluster, fuzzy_assign('filling', 1390, NULL, 'west') = cluster
 FROM fuzzy_labels('filling') WHERE item = 400;
 -- expect: 1|1
 SELECT fuzzy_assign('strict', 1390, NULL, 'west');
