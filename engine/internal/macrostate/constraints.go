@@ -61,13 +61,13 @@ func (e *extremes) offer(slot int, value float64, row int) {
 }
 
 // search shows look the weights that x gives every row, and returns the extremes that it
-// offers, in groups of k slots.
-func (r *refiner) search(set rows, x []float64, groups int, ceiling float64, look func(e *extremes, i int, w []float64)) (*extremes, error) {
+// offers.
+func (r *refiner) search(set rows, x []float64, slots int, ceiling float64, look func(e *extremes, i int, w []float64)) (*extremes, error) {
 	r.left -= set.passCost()
 	mt, grain := operand(r.transform(x), r.k), set.grain()
 	parts := make([]*extremes, work.Chunks(set.n, grain))
 	err := r.env.For(set.n, grain, func(lo, hi, _ int) {
-		e := newExtremes(groups*r.k, ceiling)
+		e := newExtremes(slots, ceiling)
 		set.visit(lo, hi, mt, func(i int, w []float64) { look(e, i, w) })
 		parts[lo/grain] = e
 	})
@@ -89,7 +89,7 @@ func (r *refiner) search(set rows, x []float64, groups int, ceiling float64, loo
 // It returns each cluster's lowest weight and all the rows that are outside.
 func (r *refiner) check(set rows, owner []int32, x []float64) (lowest []float64, outside []int, err error) {
 	k := r.k
-	found, err := r.search(set, x, k, 0, func(e *extremes, i int, w []float64) {
+	found, err := r.search(set, x, k*k, 0, func(e *extremes, i int, w []float64) {
 		base, violated := int(owner[i])*k, false
 		least := e.value[base : base+len(w)]
 		for a, v := range w {

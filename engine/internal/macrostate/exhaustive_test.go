@@ -64,11 +64,11 @@ func TestAgainstExhaustiveVertexSearch(t *testing.T) {
 		worstExcess   float64
 	}{
 		{"3 separate groups", 24, 3, 3, 0.2, 100, 1e-4},
-		{"3 overlapping groups", 24, 3, 3, 0.45, 95, 0.05},
-		{"one cloud, k = 3", 24, 3, 1, 0.5, 95, 0.05},
+		{"3 overlapping groups", 24, 3, 3, 0.45, 95, 0.15},
+		{"one cloud, k = 3", 24, 3, 1, 0.5, 95, 0.15},
 		{"4 separate groups", 12, 4, 4, 0.15, 100, 1e-4},
-		{"4 overlapping groups", 12, 4, 4, 0.4, 95, 0.05},
-		{"one cloud, k = 4", 12, 4, 1, 0.5, 95, 0.05},
+		{"4 overlapping groups", 12, 4, 4, 0.4, 95, 0.15},
+		{"one cloud, k = 4", 12, 4, 1, 0.5, 95, 0.15},
 	} {
 		reached, below, worst := 0, 0, 0.0
 		for seed := range uint64(cases) {

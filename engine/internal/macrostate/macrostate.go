@@ -43,7 +43,8 @@ func Start(env *work.Env, psi []float64, n, stride, k int, pi []float64) (*Clust
 	return s.clustering(s.start, pi, s.exact)
 }
 
-// Minimize is [Start] followed by refinement, which never raises Φ.
+// Minimize is [Start] followed by refinement, which never raises Φ. The minimum
+// is a local one.
 func Minimize(env *work.Env, psi []float64, n, stride, k int, pi []float64) (*Clustering, error) {
 	return minimize(env, rows{psi, n, stride, k}, pi, budget(n, k))
 }

@@ -185,6 +185,23 @@ func TestSymmetricRings(t *testing.T) {
 	}
 }
 
+// Φ is least if the second component is halved into two identical clusters.
+func TestSurplusClustersStayDistinct(t *testing.T) {
+	const n, k = 240, 4
+	psi, pi := make([]float64, n*k), slices.Repeat([]float64{1}, n)
+	for i := range n {
+		if psi[i*k] = 1; i < n/2 { // a ring, beside a component that the basis cannot split
+			psi[i*k+1] = 1
+			psi[i*k+2], psi[i*k+3] = math.Sincos(4 * math.Pi * float64(i) / n)
+		}
+	}
+	_, c := startAndMinimum(t, orthonormal(psi, k, pi), pi)
+	// Three arcs of a ring have certainty 1/2 each.
+	if !c.Converged || floats.Max(c.Certainty) < 0.999 || math.Abs(c.Phi-3*math.Ln2) > 0.15 {
+		t.Errorf("certainties %v, converged %v", c.Certainty, c.Converged)
+	}
+}
+
 func TestClusterOfAlmostNoMass(t *testing.T) {
 	const n, k = 500, 5
 	psi, pi := planted(4, n, k, 1e-9)

@@ -22,7 +22,7 @@ const (
 // large k that the data does not support reaches it.
 func budget(n, k int) int64 {
 	k64 := int64(k)
-	return 5e8 + 3000*k64*k64*k64 + 20*int64(n)*k64*k64
+	return 5e8 + 4000*k64*k64*k64 + 20*int64(n)*k64*k64
 }
 
 // program is what refinement needs of a linear-programming solver. See [lp.Solver].
@@ -49,24 +49,16 @@ func newRefiner(s *simplex, operations int64) *refiner {
 // run returns a feasible X at which every cluster is the strongest somewhere,
 // and whether refinement came to rest.
 func (r *refiner) run() (x []float64, converged bool, err error) {
+	reserve := r.left / 3
+	r.left -= reserve
 	if x, converged, err = r.descend(); err != nil {
 		return nil, false, err
 	}
-	// Φ does not ask that a cluster win any node. Where k is too large, its
-	// minimum may even split one cluster into two proportional parts, which no
-	// transfer can tell apart; a little of the start, where they differ, can.
-	ceiling := phi(r.transform(r.start), r.k)
-	for _, back := range []float64{0, 1.0 / 256, 1.0 / 32, 1.0 / 4} {
-		blend := floats.ScaleTo(make([]float64, len(x)), 1-back, x)
-		floats.AddScaled(blend, back, r.start)
-		if blend, err = r.rescue(blend); err != nil {
-			return nil, false, err
-		}
-		if blend != nil && phi(r.transform(blend), r.k) <= ceiling {
-			return blend, converged, nil
-		}
+	if losing, _, err := r.losers(x, clearMargin); err != nil || losing == nil {
+		return x, converged, err
 	}
-	return r.start, false, nil
+	r.left = max(r.left, r.program.Operations()) + reserve
+	return r.rescue(x, converged)
 }
 
 // descend returns the feasible point of least Φ that it reaches.

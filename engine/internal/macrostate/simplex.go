@@ -15,9 +15,6 @@ const (
 	// violationTol is the negative weight that is not worth a constraint: a
 	// thousandth of what refinement resolves. [widen] removes what is left.
 	violationTol = 1e-6
-	// winMargin is how far a cluster must lead at a node to count as its
-	// strongest, so that round-off in later arithmetic cannot undo the lead.
-	winMargin = 1e-5
 )
 
 // simplex is the frame that the representatives span.
