@@ -14,8 +14,9 @@ func edgeProblem(env *work.Env, e *Edges, opts Options) (p *problem, node []int3
 	net, err := edgelist.Read(env, edgelist.List{
 		Items: e.Nodes, From: e.From, To: e.To, Values: e.Values, Name: (&features.Table{ItemName: e.ItemName}).Name,
 		Distances: e.Distances,
-		// These two take the similarities as a kernel matrix, not as rates.
-		AllowNegative: opts.Method == "lsd" || opts.Cut == "variance" || opts.Kernel == "linear",
+		// These two take the similarities as a kernel matrix, not as rates,
+		// unless kernel=adaptive makes a network of them.
+		AllowNegative: opts.Kernel != "adaptive" && (opts.Method == "lsd" || opts.Cut == "variance" || opts.Kernel == "linear"),
 		RefuseMissing: opts.Missing == "error",
 	})
 	if err != nil {
@@ -23,9 +24,7 @@ func edgeProblem(env *work.Env, e *Edges, opts Options) (p *problem, node []int3
 	}
 	g := net.Graph
 	env.Held += 12*int64(len(g.To)) + 32*int64(g.N) + 4*int64(e.Nodes)
-	p = &problem{env: env, opts: opts, n: g.N, edges: g, self: net.Self, distances: e.Distances, unit: 1}
-	if e.Distances {
-		p.unit, p.opts.Sigma = net.Unit, opts.Sigma*net.Unit
-	}
+	p = &problem{env: env, opts: opts, n: g.N, edges: g, self: net.Self, distances: e.Distances, unit: net.Unit}
+	p.opts.Sigma *= net.Unit
 	return p, net.Node, net.Warnings, nil
 }

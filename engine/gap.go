@@ -2,15 +2,12 @@ package engine
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/eigen"
-	"github.com/sqlcluster/sqlcluster/engine/internal/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/macrostate"
-	"github.com/sqlcluster/sqlcluster/engine/internal/published"
 )
 
 const (
@@ -85,8 +82,8 @@ func (g *gapSearch) given(k int) (err error) {
 	return nil
 }
 
-// choose searches a window of the spectrum, and widens it while the slowest
-// eigenvectors still describe crisp clusters at its edge.
+// choose searches a window of the spectrum, and widens it while the
+// eigenvectors at its edge still tell groups apart.
 func (g *gapSearch) choose() error {
 	// A cluster needs two items to relax within itself. Above that k, gaps
 	// only set the closest pairs apart from the other items.
@@ -98,8 +95,7 @@ func (g *gapSearch) choose() error {
 		if err := g.scan(top); err != nil || g.finished || top == most {
 			return err
 		}
-		edge, err := macrostate.Minimize(g.p.env, g.pairs.Vectors, g.p.n, g.pairs.M, top, g.net.pi)
-		if err != nil || math.Exp(-edge.Phi/float64(top)) <= g.p.opts.MinCertainty {
+		if parted, err := g.hasRealBoundaries(top); err != nil || !parted {
 			return err
 		}
 	}
@@ -143,63 +139,6 @@ func (g *gapSearch) judge(k int, clustering *macrostate.Clustering) Candidate {
 	// Separate components are wholly certain, which meets even min_certainty=1.
 	c.Accepted = c.hasGap(g.p.opts.MinGap) && (c.MinCertainty > g.p.opts.MinCertainty || k == g.components)
 	return *c
-}
-
-// decompose finds the eigenpairs that judge every k up to top, and lists the gaps.
-func (g *gapSearch) decompose(top int) error {
-	if err := g.solveWithinRange(min(top+1, g.p.n)); err != nil {
-		return err
-	}
-	g.spectrum = nil
-	for k := 2; k <= top; k++ {
-		c := Candidate{K: k, Eigenvalue: math.NaN(), Gap: math.NaN(), MinCertainty: math.NaN(), Valley: math.NaN()}
-		if k < g.pairs.M {
-			c.Eigenvalue = g.pairs.Values[k]
-			c.Gap = c.Eigenvalue / g.pairs.Values[k-1]
-		}
-		if k == g.components {
-			c.Gap = math.Inf(1)
-		}
-		c.Evaluated = k < g.pairs.M && !c.hasGap(g.p.opts.MinGap)
-		g.spectrum = append(g.spectrum, c)
-	}
-	return nil
-}
-
-// solveWithinRange finds m eigenpairs. If the fastest rates are so far above the
-// slowest that they drown it in round-off, it truncates them and solves again
-// (Appendix A 3).
-func (g *gapSearch) solveWithinRange(m int) (err error) {
-	// Three cuts of at most 200 span the range between the strongest links that
-	// preconditioning allows and typical ones, which must not be flattened.
-	const cuts, deepest = 3, 200
-	for cut := 0; ; cut++ {
-		if g.pairs, err = eigen.Smallest(g.p.env, g.net.graph, g.net.pi, m, eigen.Options{}); err != nil || m <= g.components {
-			return err
-		}
-		excess := published.Excess(g.net.graph, g.net.pi, g.pairs.Values[g.components])
-		if excess <= 1 {
-			return nil
-		}
-		// Under balance=degree no rate is above 1 to begin with.
-		if cut == cuts || g.p.opts.Balance != "uniform" {
-			g.warn("the slowest eigenvalue is within round-off of zero, so the first gap is not reliable")
-			return nil
-		}
-		g.net.graph = truncated(g.net.graph, g.p.mass, min(2*excess, deepest))
-	}
-}
-
-// truncated caps the similarities between single items at their greatest over factor.
-func truncated(g *graph.Graph, mass []float64, factor float64) *graph.Graph {
-	ceiling := 0.0
-	for i := range g.N {
-		to, s := g.Row(i)
-		for e, j := range to {
-			ceiling = max(ceiling, s[e]/(mass[i]*mass[j])/factor)
-		}
-	}
-	return published.Map(g, func(i int, j int32, s float64) float64 { return min(s, ceiling*(mass[i]*mass[j])) })
 }
 
 func (g *gapSearch) warn(format string, args ...any) {

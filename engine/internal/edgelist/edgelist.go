@@ -157,7 +157,7 @@ func (l List) objection(v float64) string {
 	case v < 0 && l.Distances:
 		return fmt.Sprintf("the distance %v; a distance cannot be negative", v)
 	case v < 0 && !l.AllowNegative:
-		return fmt.Sprintf("the similarity %v; only method=lsd, and method=margin with cut=variance, take negative similarities", v)
+		return fmt.Sprintf("the similarity %v; only method=lsd, and method=margin with cut=variance, take negative similarities, and not with kernel=adaptive", v)
 	}
 	return ""
 }

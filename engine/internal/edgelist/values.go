@@ -125,6 +125,6 @@ func (n *Network) rescale(edges []graph.Edge, distances bool) {
 		edges[i].W = v
 	}
 	if shift != 0 && !distances {
-		n.warn("the similarities are of extreme magnitude and were multiplied by 2^%d; objectives and rates are in those units", shift)
+		n.warn("the similarities are of extreme magnitude and were multiplied by 2^%d; eigenvalues and rates are in those units", shift)
 	}
 }

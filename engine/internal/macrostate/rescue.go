@@ -97,7 +97,7 @@ func (r *refiner) smallestSimplex() (x []float64, err error) {
 	}
 	for step, at := 0, r.start; step < steps; step, at = step+1, x {
 		gradient := mat.NewDense(k, k, nil)
-		if gradient.Inverse(mat.NewDense(k, k, at).T()) != nil {
+		if invertible := gradient.Inverse(mat.NewDense(k, k, at).T()) == nil; !invertible {
 			break
 		}
 		target, optimal, err := r.solve(gradient.RawMatrix().Data)

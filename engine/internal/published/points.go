@@ -69,7 +69,7 @@ func (k *Kernel) survey(env *work.Env, pts *space.Points, index *neighbors.Index
 	err := env.For(sample, 16, func(lo, hi, _ int) {
 		var found []neighbors.Neighbor
 		for s := lo; s < hi; s++ {
-			found = index.Nearest(pts.Row(s*pts.N/sample), 2, found) // the first is the row itself
+			found = index.NearestExactly(pts.Row(s*pts.N/sample), 2, found) // the first is the row itself
 			nearest[s] = float64(found[len(found)-1].Dist)
 		}
 	})
