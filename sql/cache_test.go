@@ -17,7 +17,9 @@ func TestTheCacheIsBounded(t *testing.T) {
 		garbage.Unlock()
 		c := &cache{maxBytes: 100, maxEntries: 3, grace: time.Minute}
 		a, b := new(session), new(session)
-		put := func(key uint64, bytes int) { c.put(digest{key}, &engine.Result{Status: make([]engine.Status, bytes)}, a) }
+		put := func(key uint64, bytes int) {
+			c.put(digest{key}, &engine.Result{Status: make([]engine.Status, bytes)}, a)
+		}
 		holds := func(why string, want ...uint64) {
 			t.Helper()
 			c.mu.Lock()

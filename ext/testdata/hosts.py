@@ -50,7 +50,7 @@ class Hosts(unittest.TestCase):
 
     def needs_plain_linux(self):
         if SANITIZED or sys.platform != "linux":
-            self.skipTest("memory is read from /proc, and a sanitizer holds on to it")
+            self.skipTest("this reads /proc, and a sanitizer would change what it finds")
 
     def test_a_renamed_file_loads(self):
         db = connect(library=shutil.copy(LIBRARY, os.path.join(self.folder, "other.so")))
@@ -62,6 +62,20 @@ class Hosts(unittest.TestCase):
         db.load_extension(LIBRARY)
         self.assertEqual(db.execute(LABELS).fetchall(), first)
         db.close()
+
+    def test_a_second_copy_of_sqlite_is_refused(self):
+        self.needs_plain_linux()
+        db = fill(connect())
+        shared = [line.split()[-1] for line in Path("/proc/self/maps").read_text().splitlines() if "libsqlite3" in line]
+        if not shared:
+            self.skipTest("this Python has SQLite built in")
+        other = ctypes.CDLL(shutil.copy(shared[0], os.path.join(self.folder, "other.so")), os.RTLD_DEEPBIND)
+        handle, message = ctypes.c_void_p(), ctypes.c_char_p()
+        other.sqlite3_open(b":memory:", ctypes.byref(handle))
+        other.sqlite3_enable_load_extension(handle, 1)
+        self.assertEqual(other.sqlite3_load_extension(handle, LIBRARY.encode(), None, ctypes.byref(message)), 1)
+        self.assertIn(b"already loaded into another copy of SQLite", message.value)
+        self.assertEqual(len(db.execute(LABELS).fetchall()), 300)
 
     def test_joins_read_once_and_use_the_index(self):
         db, read, served = fill(connect()), [], []
@@ -172,7 +186,8 @@ class Hosts(unittest.TestCase):
                            "fuzzy_labels('points', 'id=name', 'k=3') WHERE item = name) FROM points").fetchall()
                 for failing in "fuzzy_cluster('points', 'name')", "fuzzy_predict('m', 'points', 'x', 'name')":
                     self.assertRaises(sqlite3.OperationalError, db.execute, "SELECT * FROM " + failing)
-                abandoned = [db.execute(q) for q in (LABELS, "SELECT * FROM m", "SELECT * FROM fuzzy_predict('m', 'points')")]
+                abandoned = [db.execute(query) for query in (
+                    LABELS, "SELECT * FROM m", "SELECT * FROM fuzzy_predict('m', 'points')")]
                 db.close()
                 del abandoned, db
             gc.collect()

@@ -7,6 +7,8 @@ SELECT * FROM fuzzy_cluster('points', 'max_memory=4KB');
 -- error: reading the source would need at least 4.69KB of memory and max_memory is 4KB
 SELECT * FROM fuzzy_cluster('points', 'k=3', 'max_memory=16KB');
 -- error: max_memory is 16KB
+SELECT * FROM fuzzy_cluster('points', 'x', 'id=name', 'max_memory=16KB');
+-- error: reading the source would need at least
 CREATE TABLE long AS SELECT zeroblob(4 * 65537) AS v;
 SELECT * FROM fuzzy_cluster('long', 'v');
 -- error: has more than 65536 values, the limit for a vector

@@ -204,7 +204,7 @@ func quote(argument string) string { return cell.String(argument).String() }
 // nearest of them or else a list.
 func Unknown(message, name string, names []string) error {
 	if near := suggest.Closest(name, names); near != "" {
-		return fmt.Errorf("%s; did you mean %q?", message, near) //nolint:staticcheck // a question
+		return fmt.Errorf("%s; did you mean %q?", message, near)
 	}
 	if len(names) == 0 {
 		return errors.New(message)

@@ -151,14 +151,18 @@ func (c *Conn) Wait(work func(context.Context) error) error {
 
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
-	done := make(chan error, 1)
-	go func() { done <- guard(func() error { return work(ctx) }) }()
+	var outcome error
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		outcome = guard(func() error { return work(ctx) })
+	}()
 	ticker := time.NewTicker(pollInterval)
 	defer ticker.Stop()
 	for {
 		select {
-		case err := <-done:
-			return err
+		case <-done:
+			return outcome
 		case <-ticker.C:
 			if err := probe.Write(&never); err != nil {
 				cancel()

@@ -16,7 +16,7 @@ import (
 // stops a view that names itself long before the C stack is full.
 const maxDepth = 16
 
-var errTooDeep = fmt.Errorf("sources are nested more than %d deep; does a view name itself as its source?", maxDepth) //nolint:staticcheck // a question
+var errTooDeep = fmt.Errorf("sources are nested more than %d deep; does a view name itself as its source?", maxDepth)
 
 // fcDispatch receives every call from C.
 //

@@ -156,7 +156,7 @@ func (e *edgeReader) weigh(node int32, v cell.Value) error {
 
 // finish numbers the nodes in the order of their ids, and sorts the pairs.
 func (e *edgeReader) finish(ctx context.Context, in *Input) error {
-	order, err := keyOrder(ctx, &e.nodes)
+	order, err := keyOrder(ctx, e.budget, &e.nodes)
 	if err != nil {
 		return err
 	}

@@ -12,8 +12,8 @@ import (
 // sortRows puts a table's rows in the order of their keys. It is done here and
 // not by ORDER BY, which would copy every row through SQLite's sorter and would
 // order text differently in a UTF-16 database.
-func (in *Input) sortRows(ctx context.Context) error {
-	order, err := keyOrder(ctx, &in.Keys)
+func (in *Input) sortRows(ctx context.Context, b *budget) error {
+	order, err := keyOrder(ctx, b, &in.Keys)
 	if err != nil || order == nil {
 		return err
 	}
@@ -36,7 +36,7 @@ func (in *Input) sortRows(ctx context.Context) error {
 }
 
 // keyOrder returns the positions of the keys by rising key, or nil if they rise already.
-func keyOrder(ctx context.Context, keys *cell.List) ([]int32, error) {
+func keyOrder(ctx context.Context, b *budget, keys *cell.List) ([]int32, error) {
 	n, rising, alike := keys.Len(), true, true
 	for i := 1; i < n; i++ {
 		rising = rising && cell.Compare(keys.At(i-1), keys.At(i)) < 0
@@ -44,6 +44,11 @@ func keyOrder(ctx context.Context, keys *cell.List) ([]int32, error) {
 	}
 	if rising {
 		return nil, nil
+	}
+	// The entries below, the order, and a spare copy of the keys and of a column.
+	const bytesPerKey = 16 + 4 + cell.CellBytes + 8
+	if err := b.take(bytesPerKey * int64(n)); err != nil {
+		return nil, err
 	}
 	// Keys of one type are mostly told apart by a word, which saves following
 	// a pointer for each comparison.

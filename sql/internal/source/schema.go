@@ -163,7 +163,7 @@ func (s *Source) declaredNumber(name string) bool {
 	has := func(words ...string) bool {
 		return slices.ContainsFunc(words, func(w string) bool { return strings.Contains(s.types[name], w) })
 	}
-	return has("int") || !has("char", "clob", "text", "blob") && has("real", "floa", "doub")
+	return has("int") || !has("char", "clob", "text", "blob") && has("real", "float", "double")
 }
 
 // count returns the number of rows, or 0 where counting would cost as much as reading.

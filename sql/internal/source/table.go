@@ -72,7 +72,7 @@ func (s *Source) Read(r *request.Request) (*Input, error) {
 		f.sortCategories()
 		in.Columns, in.Table.Columns = append(in.Columns, f.Name), append(in.Table.Columns, f.Column)
 	}
-	return in, s.conn.Wait(func(ctx context.Context) error { return in.sortRows(ctx) })
+	return in, s.conn.Wait(func(ctx context.Context) error { return in.sortRows(ctx, t.budget) })
 }
 
 // candidates returns the columns to read: those named, or else all that have no
