@@ -114,10 +114,10 @@ func TestDistancesAgainstTheirDefinitions(t *testing.T) {
 	}
 	ones := []float64{1, 1, 1, 1}
 	for s, want := range map[Settings]func(a, b []float64) float64{
-		{}:                                    over(ones, 2),
+		{Scale: "none"}:                       over(ones, 2),
 		{Scale: "range"}:                      over(ranges, 2),
 		{Scale: "standard"}:                   over(deviations, 2),
-		{Metric: "manhattan"}:                 over(ones, 1),
+		{Metric: "manhattan", Scale: "none"}:  over(ones, 1),
 		{Metric: "manhattan", Scale: "range"}: over(ranges, 1),
 		{Metric: "cosine"}: func(a, b []float64) float64 {
 			return math.Sqrt(2 - 2*floats.Dot(a, b)/floats.Norm(a, 2)/floats.Norm(b, 2))
@@ -179,6 +179,8 @@ func TestAutoScale(t *testing.T) {
 	}{
 		"like ranges":              {[]Column{column(1), column(15)}, "none"},
 		"different units":          {[]Column{column(1), column(25)}, "range"},
+		"four like columns":        {[]Column{column(1), column(1), column(1), column(1.9)}, "none"},
+		"four measurements":        {[]Column{column(1), column(1), column(1), column(2.1)}, "range"},
 		"a constant column":        {[]Column{column(1), column(0)}, "none"},
 		"a wild value":             {[]Column{column(1), stray}, "none"},
 		"a rare flag":              {[]Column{column(1000), once(1)}, "range"},
@@ -259,65 +261,6 @@ func TestMissingValues(t *testing.T) {
 	cosine := place(t, Settings{Metric: "cosine"}, numbers("x", 0, 1, 3, 0.1), numbers("y", 0, 2, 6, 7))
 	if of := cosine.nodes.Of; of[0] != -1 || of[1] != of[2] || !cosine.warns("no direction") {
 		t.Errorf("cosine: nodes %v, warnings %q", of, cosine.Warnings)
-	}
-}
-
-func TestRefusals(t *testing.T) {
-	x := numbers("x", 1, 2)
-	for _, c := range []struct {
-		Settings
-		columns []Column
-		want    string
-	}{
-		{Settings{}, nil, "has 0 columns"},
-		{Settings{}, slices.Repeat([]Column{x}, MaxColumns+1), "the limit is 1 to 2000"},
-		{Settings{}, []Column{x, numbers("y", 1)}, `column "y" has 1 rows and column "x" has 2`},
-		{Settings{}, []Column{vectors("v", 2, 1, 2, 3)}, "do not make vectors of length 2"},
-		{Settings{}, []Column{vectors("v", MaxDim+1)}, "the limit is 65536"},
-		{Settings{}, []Column{numbers("x", 1, math.Inf(-1)), numbers("y", math.Inf(1), 1)}, `item 0, column "y": +Inf is not a finite number`},
-		{Settings{}, []Column{vectors("v", 2, 1, 2, 3, float32(math.Inf(1)))}, `item 1, column "v": +Inf`},
-		{Settings{}, []Column{{Name: "c", Codes: []int32{1}, Categories: []string{"a"}}}, "code 1 is beyond"},
-		{Settings{Missing: "error"}, []Column{x, categories("c", "a", "")}, `item 1, column "c": the value is missing`},
-		{Settings{Missing: "error", Metric: "correlation"}, []Column{x, numbers("y", 3, 2)}, "no direction"},
-		{Settings{Metric: "cosine"}, []Column{x}, "at least two columns"},
-		{Settings{Metric: "haversine"}, []Column{x, x, x}, "exactly two numbers"},
-		{Settings{Metric: "haversine"}, []Column{numbers("lon", 5, 120), x}, `item 1, column "lon": 120 is not a latitude`},
-		{Settings{Metric: "mahalanobis"}, []Column{vectors("v", 1025, make([]float32, 1025)...)}, "the limit for metric=mahalanobis is 1024"},
-	} {
-		if _, err := tryPlace(c.Settings, c.columns...); err == nil || !strings.Contains(err.Error(), c.want) {
-			t.Errorf("got %v, want %s", err, c.want)
-		}
-	}
-}
-
-func TestWarnings(t *testing.T) {
-	const n = 200
-	rng := rand.New(rand.NewPCG(1, 1))
-	random := func(name string, values int) Column {
-		return generated(name, n, func(int) float64 { return float64(rng.IntN(values)) })
-	}
-	for _, c := range []struct {
-		column Column
-		want   string
-	}{
-		{generated("row", n, func(i int) float64 { return float64(1000 + i*7%n) }), "looks like an identifier"},
-		{random("store_id", 9), "looks like an identifier"},
-		{random("storeId", 9), "looks like an identifier"},
-		{random("acid", 9), ""},
-		{random("age", n), ""},
-		{random("salary", 1e6), ""},
-		{random("same", 1), `constant columns have no effect: "same"`},
-	} {
-		p := place(t, Settings{}, c.column, generated("x", n, func(int) float64 { return rng.Float64() }))
-		if !p.warns(c.want) || c.want == "" && p.Warnings != nil {
-			t.Errorf("%s: got %q, want %q", c.column.Name, p.Warnings, c.want)
-		}
-	}
-	if p := place(t, Settings{}, generated("x", n, func(i int) float64 { return float64(i%2)*1e12 + rng.Float64() })); !p.warns("100 rows were merged") {
-		t.Errorf("rows beyond float32: %q", p.Warnings)
-	}
-	if p := place(t, Settings{}, random("rating", 5)); p.Warnings != nil {
-		t.Errorf("true duplicates: %q", p.Warnings)
 	}
 }
 

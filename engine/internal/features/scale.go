@@ -2,10 +2,16 @@ package features
 
 import "slices"
 
-// plainlyDifferent is the ratio of ranges beyond which columns are taken to be
-// in different units. Below it they may well be coordinates of one space, whose
-// shapes rescaling would distort.
-const plainlyDifferent = 20
+// plainlyDifferent returns the ratio of ranges beyond which this many columns
+// are taken to be in different units. Up to three may well be coordinates of a
+// physical space, whose shapes rescaling would distort. More are measurements,
+// and ranges that differ by chance stay within a factor of 2.
+func plainlyDifferent(columns int) float64 {
+	if columns <= 3 {
+		return 20
+	}
+	return 2
+}
 
 // autoScale is the rule of scale=auto. widths has the range of each column of
 // numbers or vectors that varies, wild values apart.
@@ -19,7 +25,7 @@ func autoScale(widths []float64, categories bool) (scale string) {
 		return "none"
 	case categories: // a change of category shares no unit with a number
 		return "range"
-	case slices.Max(widths)/plainlyDifferent > slices.Min(widths):
+	case slices.Max(widths)/plainlyDifferent(len(widths)) > slices.Min(widths):
 		return "range"
 	}
 	return "none"

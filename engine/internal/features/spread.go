@@ -20,9 +20,10 @@ type spread struct {
 // width returns the range in the column's own units, saturating at the largest float.
 func (s *spread) width() float64 { return min((s.hi-s.lo)/s.pre, math.MaxFloat64) }
 
-// fence is how far beyond the core of a column a value must lie to be wild, in
-// widths of the core. At 2, normal and exponential tails are tame at any number
-// of rows, and so is a rare 3 on a scale of mostly 0 and 1.
+// fence is the gap that cuts wild values off from the rest of a column, in
+// widths of that rest. At 2 an unbroken tail is tame however heavy, and so is a
+// rare 3 on a scale of mostly 0 and 1. Trimming such a tail would stretch it
+// into false clusters.
 const fence = 2
 
 // strays returns how many values at each end of n may be wild: few enough to be
@@ -42,17 +43,31 @@ func measure(v []float64, moments bool) spread {
 	t, mid := strays(n), n/2
 	median := nth(v, mid)
 	low, high := nth(v[:mid+1], t), nth(v[mid:], n-1-t-mid)
-	tails := slices.Concat(v[:t], v[n-t:])
+	below, above := v[:t], v[n-t:]
+	slices.Sort(below)
+	slices.Sort(above)
 
-	// Halves, because the difference of two finite values may not be finite.
-	reach := fence * (high/2 - low/2)
+	// Grow the core outwards, always over the smaller gap. Gaps are halved, as
+	// the difference of two finite values may not be finite.
+	lo, hi, reach := low, high, 0.0
 	if low == high {
-		reach = (fence + 1) * typicalDeparture(tails, low)
+		reach = fence * typicalDeparture(slices.Concat(below, above), low)
 	}
-	lo, hi := low, high
-	for _, x := range tails {
-		if low/2-x/2 <= reach && x/2-high/2 <= reach {
-			lo, hi = min(lo, x), max(hi, x)
+	for len(below)+len(above) > 0 {
+		down, up := math.Inf(1), math.Inf(1)
+		if len(below) > 0 {
+			down = lo/2 - below[len(below)-1]/2
+		}
+		if len(above) > 0 {
+			up = above[0]/2 - hi/2
+		}
+		if min(down, up) > max(reach, fence*(hi/2-lo/2)) {
+			break
+		}
+		if down < up {
+			lo, below = below[len(below)-1], below[:len(below)-1]
+		} else {
+			hi, above = above[0], above[1:]
 		}
 	}
 	s := spread{pre: nearOne(max(-lo, hi)), rare: low == high}

@@ -40,7 +40,7 @@ func TestWildValuesDoNotDecideARange(t *testing.T) {
 		"at both ends":               {even(-math.MaxFloat64, math.MaxFloat64), 1},
 		"a ladder":                   {even(10, 20, 40, 80, 160), 1},
 		"a repeated sentinel":        {even(-999, -999, -999, -999, -999), 1},
-		"a long tail is tame":        {even(1.5, 2.5), 2.5},
+		"a long tail is tame":        {even(2, 5, 12, 30), 30},
 		"a large group is tame":      {even(slices.Repeat([]float64{50}, 100)...), 50},
 		"a rare flag":                {zeros(1, 1), 1},
 		"a rare flag and a sentinel": {zeros(1, 1, 1, 9999), 1},
