@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"github.com/sqlcluster/sqlcluster/engine/internal/adaptive"
 	"github.com/sqlcluster/sqlcluster/engine/internal/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/space"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
@@ -62,6 +63,8 @@ type network struct {
 	pi    []float64    // positive; any scale
 	// components counts the connected components before any were joined.
 	components int
+	// adaptive is what the adaptive kernel learnt beyond S, or nil for other kernels.
+	adaptive *adaptive.Network
 	// facts are the options that the kernel chose from the data.
 	facts    []Fact
 	warnings []string

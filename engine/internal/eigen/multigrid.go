@@ -43,7 +43,7 @@ func newHierarchy(env *work.Env, g *graph.Graph, mass []float64, null nullSpace,
 	if solvedDensely(g.N-null.count, width) {
 		return l, nil
 	}
-	parent, count := aggregate(g, l.degree, mass, width+null.count)
+	parent, count := g.Aggregate(l.degree, mass, width+null.count)
 	l.parent, l.groups = parent, graph.Group(parent, count)
 	coarse, err := g.Contract(env, parent, l.groups)
 	if err != nil {

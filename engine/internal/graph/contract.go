@@ -83,3 +83,14 @@ func (g *Graph) Contract(env *work.Env, label []int32, parts Groups) (*Graph, er
 	}
 	return c, nil
 }
+
+// Sum adds up the values of each part's members.
+func (g Groups) Sum(values []float64) []float64 {
+	sums := make([]float64, len(g.Start)-1)
+	for a := range sums {
+		for _, i := range g.Of(a) {
+			sums[a] += values[i]
+		}
+	}
+	return sums
+}

@@ -1,19 +1,17 @@
-package eigen
+package graph
 
 import (
 	"math"
-
-	"github.com/sqlcluster/sqlcluster/engine/internal/graph"
 )
 
 // strong is the share of both ends' heaviest edge that makes an edge fit to contract.
 const strong = 0.4
 
-// aggregate groups each node with its strong neighbours. The keep nodes that
+// Aggregate groups each node with its strong neighbours. The keep nodes that
 // are slowest to leave (least degree per mass) are never merged with one
 // another or into a neighbour: each is, or may be, a cluster, and so a wanted
 // eigenvector that the coarser graph must still be able to express.
-func aggregate(g *graph.Graph, degree, mass []float64, keep int) (parent []int32, count int) {
+func (g *Graph) Aggregate(degree, mass []float64, keep int) (parent []int32, count int) {
 	heaviest, partner := make([]float64, g.N), make([]int32, g.N)
 	parent = make([]int32, g.N)
 	for i := range g.N {

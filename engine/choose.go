@@ -1,0 +1,95 @@
+package engine
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sqlcluster/sqlcluster/engine/internal/survey"
+	"github.com/sqlcluster/sqlcluster/engine/internal/valley"
+)
+
+// solveAuto is select=auto, with or without k.
+func solveAuto(p *problem, net *network) (*solution, error) {
+	found, kept, err := surveyNetwork(p, net, p.opts.K)
+	if err != nil {
+		return nil, err
+	}
+	n := p.n
+	if kept != nil {
+		n = len(kept)
+	}
+	s := uniformSolution(n)
+	if found.K > 1 {
+		fuzzy, err := found.Weights()
+		if err != nil {
+			return nil, err
+		}
+		s = &solution{k: found.K, weights: fuzzy.Weights, certainty: fuzzy.Certainty, objective: fuzzy.Phi, converged: fuzzy.Converged}
+		if !s.converged {
+			s.warnings = []string{"the solver stopped before it converged, so the weights are approximate"}
+		}
+	}
+	s.spectrum, s.facts = spectrumOf(found), evidenceOf(found)
+	s.warnings = append(s.warnings, verdictOn(p, found)...)
+	for i, c := range s.spectrum {
+		if c.Chosen {
+			s.spectrum[i].MinCertainty = slices.Min(s.certainty)
+		}
+	}
+	s.axes = max(1, s.k-1)
+	s.embedding = make([]float64, n*s.axes)
+	for i := range n {
+		copy(s.embedding[i*s.axes:][:s.axes], found.Pairs.Vectors[found.Node(i)*found.Pairs.M+1:])
+	}
+	return s.amongOutliers(kept, p.n), nil
+}
+
+// chooseK is the choice of select=auto, for the other methods.
+func chooseK(p *problem, net *network) (k int, spectrum []Candidate, warnings []string, err error) {
+	found, _, err := surveyNetwork(p, net, 0)
+	if err != nil {
+		return 0, nil, nil, err
+	}
+	return found.K, spectrumOf(found), verdictOn(p, found), nil
+}
+
+// surveyNetwork searches a network without its strays. kept lists the nodes that
+// were searched, or is nil for all.
+func surveyNetwork(p *problem, net *network, k int) (found *survey.Survey, kept []int32, err error) {
+	in := survey.Network{Graph: net.graph, Pi: net.pi, Components: net.components, Observed: p.edges != nil && !p.distances}
+	if net.adaptive != nil {
+		in.Terrain = net.adaptive.Terrain
+	} else {
+		in.Terrain = valley.FromSimilarities(net.graph, p.count)
+	}
+	if stray := strayNodes(p, net); stray != nil {
+		for i, is := range stray {
+			if !is {
+				kept = append(kept, int32(i))
+			}
+		}
+		in.Graph, in.Pi, in.Terrain = in.Graph.Subgraph(kept), gather(in.Pi, kept), in.Terrain.Subset(kept)
+		if net.adaptive == nil || p.points == nil {
+			_, in.Components = in.Graph.Components()
+		}
+	}
+	if k == 0 && isHandful(p, net) && p.n <= p.opts.MaxK {
+		if found, err = survey.Run(p.env, in, 0, p.opts.MaxK); err != nil || found.K > 1 {
+			return found, kept, err
+		}
+		k = in.Graph.N
+	}
+	found, err = survey.Run(p.env, in, k, p.opts.MaxK)
+	return found, kept, err
+}
+
+// handful is the number of distinct rows that are too few to have a shape.
+const handful = 16
+
+// isHandful says whether the table is a few scattered rows, each repeated often
+// enough to be a cluster. Unless they fall into groups, each then is one.
+func isHandful(p *problem, net *network) bool {
+	return net.adaptive != nil && !net.adaptive.Rounded && p.n <= handful && floats.Min(p.count) >= valley.Smallest(math.MaxInt32)
+}

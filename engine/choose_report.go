@@ -1,0 +1,81 @@
+package engine
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/sqlcluster/sqlcluster/engine/internal/survey"
+)
+
+// spectrumOf lists the evidence for each number of clusters.
+func spectrumOf(found *survey.Survey) []Candidate {
+	var spectrum []Candidate
+	for k := 2; k < len(found.Best); k++ {
+		row := Candidate{K: k, Eigenvalue: math.NaN(), Gap: found.Gap(k), MinCertainty: math.NaN(), Valley: math.NaN(), Chosen: k == found.K}
+		if k < found.Pairs.M {
+			row.Eigenvalue = found.Pairs.Values[k]
+		}
+		if c := found.Best[k]; c != nil {
+			row.Valley, row.Evaluated, row.Accepted = max(0, -math.Expm1(-c.Depth)), true, c.Accepted
+		}
+		spectrum = append(spectrum, row)
+	}
+	return spectrum
+}
+
+// evidenceOf returns the summary's facts about the choice.
+func evidenceOf(found *survey.Survey) []Fact {
+	facts := []Fact{{"evidence", nil}, {"next_k", nil}, {"searched_nodes", int64(found.Pairs.N)}}
+	if found.K > 1 {
+		facts[0].Value = min(max(0, found.Best[found.K].Strength), overwhelming)
+	}
+	if next := nextBest(found); next > 0 {
+		facts[1].Value = int64(next)
+	}
+	return facts
+}
+
+const (
+	// convincing is the strength from which a clustering needs no warning.
+	convincing = 1.25
+	// overwhelming stands for any greater strength, up to that of parts with no edge between them.
+	overwhelming = 100
+)
+
+// nextBest returns the other number of clusters with the best evidence, or 0.
+// In place of one that is not accepted, that is the one that would be chosen.
+func nextBest(found *survey.Survey) (next int) {
+	if supported := found.Supported(len(found.Best)); found.K > 1 && supported > 1 && !found.Best[found.K].Accepted {
+		return supported
+	}
+	best := 0.0
+	for k, c := range found.Best {
+		if c != nil && k != found.K && c.Strength > best {
+			next, best = k, c.Strength
+		}
+	}
+	return next
+}
+
+// verdictOn returns the warnings that the evidence calls for.
+func verdictOn(p *problem, found *survey.Survey) []string {
+	advice := ""
+	if next := nextBest(found); next > 0 {
+		advice = fmt.Sprintf("; the next best to try is k=%d", next)
+	}
+	if found.K == 1 {
+		return []string{"no cluster structure was found: no gap, neck or dip in density is deeper than chance gives, so there is one cluster" + advice}
+	}
+	chosen := found.Best[found.K]
+	switch {
+	case p.opts.K == 0 && found.Supported(len(found.Best)) > p.opts.MaxK:
+		return []string{fmt.Sprintf("there are more than max_k=%d separate groups, so some share a cluster", p.opts.MaxK)}
+	case !chosen.Accepted && p.opts.K == 0:
+		return []string{fmt.Sprintf("there are only %d distinct rows and they form no groups, so each is a cluster", found.K)}
+	case !chosen.Accepted:
+		return []string{fmt.Sprintf("the structure is weak: no clear valley parts some of the %d clusters, so they may be slices of one group", found.K) + advice}
+	case chosen.Strength < convincing && p.opts.K == 0:
+		return []string{fmt.Sprintf("the structure is weak: some of the %d clusters are only just distinct", found.K) + advice}
+	}
+	return nil
+}

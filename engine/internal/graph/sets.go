@@ -1,0 +1,30 @@
+package graph
+
+// Sets is a partition that is built by joining pairs. Each set is known by its
+// smallest member.
+type Sets []int32
+
+// NewSets puts each of n members in a set of its own.
+func NewSets(n int) Sets {
+	s := make(Sets, n)
+	for i := range s {
+		s[i] = int32(i)
+	}
+	return s
+}
+
+// Find returns the smallest member of i's set.
+func (s Sets) Find(i int32) int32 {
+	for s[i] != i {
+		s[i] = s[s[i]]
+		i = s[i]
+	}
+	return i
+}
+
+// Join unites the sets of i and j, and reports whether they were apart.
+func (s Sets) Join(i, j int32) bool {
+	i, j = s.Find(i), s.Find(j)
+	s[max(i, j)] = min(i, j)
+	return i != j
+}
