@@ -1,0 +1,296 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+// forMethods runs a test with the options of each method.
+func forMethods(t *testing.T, test func(t *testing.T, method string)) {
+	for _, method := range everyMethod {
+		t.Run(method, func(t *testing.T) {
+			t.Parallel()
+			test(t, method)
+		})
+	}
+}
+
+// Any small table, however degenerate, has a sound answer, and exactly k
+// clusters if they are asked for and there are that many distinct rows.
+func TestFitIsSoundOnRandomTables(t *testing.T) {
+	forMethods(t, func(t *testing.T, method string) {
+		for seed := range uint64(60) {
+			rng := rand.New(rand.NewPCG(seed, 2))
+			s := drawBlobs(seed, 2+rng.IntN(1+rng.IntN(150)), 1+rng.IntN(4), 2+rng.IntN(4), 12*rng.Float64())
+			for _, c := range s.Columns {
+				for i := range c.Numbers {
+					if seed%3 == 0 {
+						c.Numbers[i] = math.Round(c.Numbers[i] / 2)
+					}
+					if i > 0 && rng.IntN(50) == 0 {
+						c.Numbers[i] = math.NaN()
+					}
+				}
+			}
+			t.Run(fmt.Sprint(seed), func(t *testing.T) {
+				distinct := summaryValue(fitSound(t, s.Table, method), "distinct").(int64)
+				k := min(2+rng.IntN(5), int(distinct))
+				if r := fitSound(t, s.Table, fmt.Sprint(method, " k=", k)); r.K != k {
+					t.Errorf("%d clusters for k=%d", r.K, k)
+				}
+			})
+		}
+	})
+}
+
+func TestFitDependsOnValuesOnly(t *testing.T) {
+	forMethods(t, func(t *testing.T, method string) {
+		for name, s := range map[string]sample{
+			"overlapping":  drawBlobs(1, 3000, 3, 2, 5),
+			"disconnected": drawBlobs(2, 400, 5, 3, 80),
+			"mixed":        drawBlobs(3, 300, 3, 12, 8).withCategories(func(i int) string { return fmt.Sprint(i % 3) }),
+		} {
+			rng := rand.New(rand.NewPCG(1, 1))
+			rows := make([]int, len(s.truth)*6/5)
+			for i := range rows {
+				rows[i] = rng.IntN(len(s.truth))
+			}
+			options := method + " k=3"
+			if s = s.pick(rows); name == "mixed" {
+				options = method + " scale=standard"
+				for range rows {
+					s.Weights = append(s.Weights, 0.5+rng.Float64())
+				}
+			}
+			first := fitSound(t, s.Table, options+" threads=1")
+			if again := fitSound(t, s.Table, options+" threads=5"); !sameBits(first.Weights, again.Weights) || fmt.Sprint(first.Clusters, first.Profile) != fmt.Sprint(again.Clusters, again.Profile) {
+				t.Errorf("%s: the result depends on the threads", name)
+			}
+			order := rng.Perm(len(rows))
+			shuffled := fitSound(t, s.pick(order).Table, options)
+			// Clusters of equal size are numbered by their first items.
+			numbering := make([]int, first.K)
+			for i, was := range order {
+				if c := first.Labels[was]; c >= 0 {
+					numbering[c] = int(shuffled.Labels[i])
+				}
+			}
+			if err := shuffled.Renumber(numbering); err != nil || !sameBits(pickRows(first.Weights, order, first.K), shuffled.Weights) {
+				t.Errorf("%s: the result depends on the order of the rows (%v)", name, err)
+			}
+		}
+	})
+}
+
+func TestFitOfRepeatedRows(t *testing.T) {
+	forMethods(t, func(t *testing.T, method string) {
+		rows := make([]int, 6000)
+		for i := range rows {
+			rows[i] = i % 150
+		}
+		s := drawBlobs(1, 150, 3, 2, 10).pick(rows)
+		r := fitSound(t, s.Table, method+" k=3")
+		if ari := s.agreement(r.Labels); ari < 0.95 || !sameBits(r.Weights[:150*3], r.Weights[5850*3:]) {
+			t.Errorf("ARI %.3f, or copies of a row differ", ari)
+		}
+	})
+}
+
+func TestFitKeepsRingsWhole(t *testing.T) {
+	s := drawRings(1, 1000)
+	for _, options := range []string{"", "k=2"} {
+		if ari := s.agreement(fitSound(t, s.Table, options).Labels); ari < 0.98 {
+			t.Errorf("%q: ARI %.3f", options, ari)
+		}
+	}
+}
+
+func TestFitOfRealColumns(t *testing.T) {
+	blobs := func(change func(column, item int, x float64) float64) sample {
+		s := drawBlobs(1, 600, 3, 3, 10)
+		for a, c := range s.Columns {
+			for i, x := range c.Numbers {
+				c.Numbers[i] = change(a, i, x)
+			}
+		}
+		return s
+	}
+	plain := blobs(func(_, _ int, x float64) float64 { return x })
+	units := []float64{1e-6, 1e5, 0}
+	for name, c := range map[string]struct {
+		sample
+		options string
+	}{
+		"huge":            {blobs(func(_, _ int, x float64) float64 { return x * 1e300 }), ""},
+		"tiny":            {blobs(func(_, _ int, x float64) float64 { return x * 1e-300 }), ""},
+		"offset":          {blobs(func(_, _ int, x float64) float64 { return x + 1e12 }), ""},
+		"different units": {blobs(func(a, _ int, x float64) float64 { return x * units[a] }), ""},
+		"wild values": {blobs(func(a, i int, x float64) float64 {
+			if i == 100*a {
+				return 1e300
+			}
+			return x * units[a]
+		}), ""},
+		"ratings": {blobs(func(_, _ int, x float64) float64 { return math.Round(x / 2) }), ""},
+		"means for gaps": {blobs(func(a, i int, x float64) float64 {
+			if a == 2 && i%5 == 0 {
+				return math.NaN()
+			}
+			return x
+		}), "missing=mean"},
+		"vectors":     {drawBlobs(1, 600, 3, 40, 12).asVectors(), ""},
+		"categories":  {plain.withCategories(func(i int) string { return fmt.Sprint(i%3 == 0) }), ""},
+		"manhattan":   {plain, "metric=manhattan"},
+		"cosine":      {plain.asVectors(), "metric=cosine"},
+		"correlation": {drawBlobs(1, 600, 3, 6, 16), "metric=correlation"},
+		"mahalanobis": {plain, "metric=mahalanobis"},
+		"haversine":   {drawBlobs(1, 600, 3, 2, 10), "metric=haversine"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			for _, options := range []string{"", "k=3", "k=3 method=lsd", "k=3 method=margin"} {
+				r := fitSound(t, c.Table, c.options+" "+options)
+				if ari := c.agreement(r.Labels); ari < 0.95 {
+					t.Errorf("%q: ARI %.3f with k=%d", options, ari, r.K)
+				}
+			}
+		})
+	}
+}
+
+func TestFitIgnoresConstantColumns(t *testing.T) {
+	s := drawBlobs(1, 300, 3, 2, 6)
+	want := fitSound(t, s.Table, "")
+	s.Columns = append(s.Columns, Column{Name: "year", Numbers: slices.Repeat([]float64{2024}, 300)})
+	if got := fitSound(t, s.withCategories(func(int) string { return "same" }).Table, ""); !sameBits(got.Weights, want.Weights) || !hasWarning(got, `"year", "kind"`) {
+		t.Errorf("the weights changed, or the warnings are %q", got.Warnings)
+	}
+}
+
+func TestFitTakesSigmaInTheColumnsUnits(t *testing.T) {
+	s := drawBlobs(1, 200, 2, 2, 6)
+	want := fitSound(t, s.Table, "k=2 select=first_gap kernel=gaussian sigma=1")
+	for _, c := range s.Columns {
+		for i := range c.Numbers {
+			c.Numbers[i] *= 0x1p200
+		}
+	}
+	got := fitSound(t, s.Table, "k=2 select=first_gap kernel=gaussian sigma=0x1p200")
+	if !slices.EqualFunc(got.Weights, want.Weights, func(a, b float64) bool { return math.Abs(a-b) < 1e-4 }) || summaryValue(got, "sigma") != 0x1p200 {
+		t.Errorf("the weights changed, or sigma is %v", summaryValue(got, "sigma"))
+	}
+}
+
+func TestFitOfNextToNothing(t *testing.T) {
+	nan := math.NaN()
+	forMethods(t, func(t *testing.T, method string) {
+		for _, c := range []struct {
+			values  []float64
+			options string
+			k       int
+			warning string
+		}{
+			{nil, "", 0, ""},
+			{nil, "k=3", 0, ""},
+			{[]float64{nan, nan}, "", 0, "every item is missing"},
+			{[]float64{nan, nan}, "missing=mean", 0, "every item is missing"},
+			{[]float64{7}, "", 1, "only one distinct item"},
+			{[]float64{7, 7, nan, 7}, "scale=standard", 1, "only one distinct item"},
+			{[]float64{1, 2, 50}, "k=1", 1, ""},
+			{[]float64{1, 2}, "k=2", 2, ""},
+			{[]float64{1, 2, 2, 5, 5, 5}, "k=3", 3, ""},
+		} {
+			r := fitSound(t, numberTable(c.values), method+" "+c.options)
+			if r.K != c.k || len(r.Status) != len(c.values) || c.warning != "" && !hasWarning(r, c.warning) {
+				t.Errorf("%v %s: k=%d, warnings %q", c.values, c.options, r.K, r.Warnings)
+			}
+		}
+	})
+}
+
+func TestFitRefusals(t *testing.T) {
+	weighted := func(weights ...float64) *Table {
+		table := numberTable([]float64{1, 2, math.NaN()})
+		table.Weights, table.ItemName = weights, func(i int) string { return "'" + string(rune('a'+i)) + "'" }
+		return table
+	}
+	for _, c := range []struct {
+		data          Data
+		options, want string
+	}{
+		{nil, "", "the data is nil"},
+		{(*Table)(nil), "", "the data is nil"},
+		{(*Edges)(nil), "", "the data is nil"},
+		{numberTable([]float64{1, 1, 2}), "k=3", "k=3 is more than the number of distinct items, 2"},
+		{numberTable([]float64{math.NaN()}), "k=2", "all 1 items are missing"},
+		{weighted(), "missing=error", `item 'c', column "x0": the value is missing`},
+		{weighted(1, 0, 1), "", "item 'b' has weight 0"},
+		{weighted(math.NaN(), 1, 1), "", "item 'a' has weight NaN"},
+		{weighted(1, 1e20, 1), "", "the limit on their ratio"},
+		{weighted(1, 1), "", "2 weights for 3 items"},
+		{drawBlobs(1, 50_000, 2, 2, 5).Table, "max_memory=1MB", "would need about"},
+		{drawBlobs(1, 50_000, 2, 2, 5).Table, "max_memory=20MB k=100", "max_memory is 20MB"},
+	} {
+		_, err := fitText(t, c.data, c.options)
+		expectError(t, err, c.want)
+	}
+}
+
+func TestFitStopsAtEveryStage(t *testing.T) {
+	s := drawBlobs(1, 600, 3, 2, 6)
+	forMethods(t, func(t *testing.T, method string) {
+		o, _ := parseOptions(method)
+		var stages []string
+		o.Progress = func(stage string, _ float64) { stages = append(stages, stage) }
+		if _, err := Fit(t.Context(), s.Table, o); err != nil {
+			t.Fatal(err)
+		}
+		slices.Sort(stages)
+		for _, last := range slices.Compact(stages) {
+			ctx, cancel := context.WithCancel(t.Context())
+			o.Progress = func(stage string, _ float64) {
+				if stage == last {
+					cancel()
+				}
+			}
+			if _, err := Fit(ctx, s.Table, o); !errors.Is(err, context.Canceled) {
+				t.Errorf("cancelled at %q: got %v", last, err)
+			}
+			cancel()
+		}
+	})
+}
+
+func TestFitTurnsAPanicIntoAnError(t *testing.T) {
+	_, err := Fit(t.Context(), numberTable([]float64{1, 2}), Options{Progress: func(string, float64) { panic("boom") }})
+	expectError(t, err, "internal error: boom")
+}
+
+func TestPredictionMatchesTheFit(t *testing.T) {
+	forMethods(t, func(t *testing.T, method string) {
+		for name, draw := range map[string]func(seed uint64) sample{
+			"blobs":   func(seed uint64) sample { return drawBlobs(seed, 3000, 3, 2, 5.5) },
+			"rings":   func(seed uint64) sample { return drawRings(seed, 1000) },
+			"vectors": func(seed uint64) sample { return drawBlobs(seed, 900, 3, 48, 9).asVectors() },
+		} {
+			old, fresh := draw(1), draw(2)
+			r := fitSound(t, old.Table, fmt.Sprint(method, " k=", slices.Max(old.truth)+1))
+			if !sameBits(mustPredict(t, r.Model, old.Table), r.Weights) {
+				t.Errorf("%s: the rows of the fit do not get their own weights", name)
+			}
+			weights := mustPredict(t, r.Model, fresh.Table)
+			labels, _ := strongestOf(t, weights, r.K)
+			if fit, predicted := old.agreement(r.Labels), fresh.agreement(labels); predicted < fit-0.02 {
+				t.Errorf("%s: ARI %.3f on fresh rows and %.3f in the fit", name, predicted, fit)
+			}
+			if math.IsNaN(r.Clusters[0].Certainty) && countFractions(weights) > 0 {
+				t.Errorf("%s: a hard clustering predicts fractions", name)
+			}
+		}
+	})
+}
