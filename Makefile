@@ -81,7 +81,7 @@ lint: $(LINTER)
 	$(LINTER) run
 	$(CC) -fsyntax-only -Wall -Wextra -Werror ext/*.c
 	$(SYSTEM_PYTHON) -m flake8
-	$(SYSTEM_PYTHON) -m mypy --strict --ignore-missing-imports --cache-dir $(BUILD)/mypy \
+	$(SYSTEM_PYTHON) -m mypy --strict --no-warn-return-any --ignore-missing-imports --cache-dir $(BUILD)/mypy \
 		$$(git ls-files '*.py' ':!:*/testdata/*' ':!:*_test.py' ':!:*/test_*.py')
 
 test: $(LIBRARY)

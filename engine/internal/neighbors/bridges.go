@@ -20,7 +20,7 @@ func Bridges(env *work.Env, pts *space.Points, label []int32, count int) ([]grap
 	if count < 2 {
 		return nil, nil
 	}
-	if err := env.Fits("joining components", searchBytes(pts)+48*int64(count)); err != nil {
+	if err := env.Fits("joining components", treeBytes(pts)+48*int64(count)); err != nil {
 		return nil, err
 	}
 	env.Report("joining components", 0)

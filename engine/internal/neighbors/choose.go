@@ -19,6 +19,15 @@ func small(pts *space.Points) bool {
 	return pts.N <= flatSize || float64(pts.N)*float64(pts.N)*float64(pts.Dim) <= 1<<32
 }
 
+// searchBytes estimates the memory of whichever search the points get.
+func searchBytes(pts *space.Points) int64 {
+	if pts.Dim <= manyDims || small(pts) {
+		return treeBytes(pts)
+	}
+	// A byte a coordinate, with padding and a copy of the strays, and the bookkeeping.
+	return int64(pts.N) * int64(pts.Dim*3/2+64)
+}
+
 // exactTree returns a tree if an exact search for k neighbours is affordable,
 // and otherwise nil. Between few and many dimensions it tries some leaves.
 func exactTree(env *work.Env, pts *space.Points, k int) (*tree, error) {

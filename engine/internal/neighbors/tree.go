@@ -38,9 +38,9 @@ func (t *tree) box(at int32) (lo, hi []float32) {
 // count returns the number of points in a block.
 func (t *tree) count(block int) int { return min(lanes, t.n-block*lanes) }
 
-// searchBytes estimates the memory of a tree or of cells: a padded copy of the
-// points, boxes or centres, and a few words a point while sorting.
-func searchBytes(pts *space.Points) int64 { return int64(pts.N) * int64(5*pts.Dim+24) }
+// treeBytes estimates the memory of a tree: a copy of the points, the boxes, and
+// a few words a point while sorting.
+func treeBytes(pts *space.Points) int64 { return int64(pts.N) * int64(5*pts.Dim+24) }
 
 // newTree builds the tree of one or more points.
 func newTree(env *work.Env, pts *space.Points) (*tree, error) {
