@@ -1,0 +1,200 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	check "github.com/sqlcluster/sqlcluster/engine/internal/affinity/affinitytest"
+)
+
+// everyVariant reaches each solver, cut, rounding and start.
+var everyVariant = []string{
+	"method=lsd", "method=lsd solver=multiplicative", "method=lsd solver=hierarchical",
+	"method=margin", "method=margin cut=rcut rounding=kmeans", "method=margin init=identity",
+	"method=margin cut=autoregressive rounding=weighted_kmeans", "method=margin cut=variance rounding=yu_shi",
+}
+
+func (s sample) features(i int) (row []float64) {
+	for _, c := range s.Columns {
+		row = append(row, c.Numbers[i])
+	}
+	return row
+}
+
+func (s sample) distance(i, j int) float64 { return floats.Distance(s.features(i), s.features(j), 2) }
+
+func firstRows(n int) []int {
+	rows := make([]int, n)
+	for i := range rows {
+		rows[i] = i
+	}
+	return rows
+}
+
+// pairsOf lists each pair whose value is not zero.
+func pairsOf(n int, diagonal bool, value func(i, j int) float64) *Edges {
+	e := &Edges{Nodes: n}
+	for i := range n {
+		for j := range i + 1 {
+			if v := value(i, j); v != 0 && (diagonal || i != j) {
+				e.From, e.To, e.Values = append(e.From, int32(i)), append(e.To, int32(j)), append(e.Values, v)
+			}
+		}
+	}
+	return e
+}
+
+func factOf(r *Result, name string) float64 {
+	if v, ok := summaryValue(r, name).(float64); ok {
+		return v
+	}
+	return math.NaN()
+}
+
+func TestVariantsNeedNoOtherOption(t *testing.T) {
+	rings, blobs := drawRings(1, 800), drawBlobs(1, 160, 4, 2, 12)
+	floats.Scale(1.3, blobs.Columns[0].Numbers) // a square has no one first split
+	distances := pairsOf(160, false, blobs.distance)
+	distances.Distances = true
+	rng := rand.New(rand.NewPCG(1, 1))
+	// Communities with a hub each, and a node in ten that hangs on by one link.
+	network := pairsOf(160, false, func(i, j int) float64 {
+		same, dangling := i%4 == j%4, i >= 144
+		if same && j < 4 || !dangling && (same && rng.IntN(4) == 0 || rng.IntN(500) == 0) {
+			return 1
+		}
+		return 0
+	})
+	for _, variant := range everyVariant {
+		for _, c := range []struct {
+			name, options string
+			data          Data
+			truth         sample
+		}{
+			{"rings", "", rings.Table, rings},
+			{"blobs", "", blobs.Table, blobs},
+			{"gaussian", "kernel=gaussian", blobs.Table, blobs},
+			{"diffusion", "kernel=diffusion", rings.Table, rings},
+			{"distances", "", distances, blobs},
+			{"gaussian of distances", "kernel=gaussian", distances, blobs},
+			{"network", "", network, blobs},
+			{"matrix", "", pairsOf(160, true, func(i, j int) float64 { return 1 / (1 + blobs.distance(i, j)) }), blobs},
+		} {
+			r := fitSound(t, c.data, variant+" "+c.options)
+			if ari := c.truth.agreement(r.Labels); ari < 0.95 || summaryValue(r, "converged") != int64(1) {
+				t.Errorf("%s on %s: k=%d, ARI %.3f, warnings %q", variant, c.name, r.K, ari, r.Warnings)
+			}
+		}
+	}
+}
+
+func TestVariantsFindNoClustersInOneCloud(t *testing.T) {
+	for _, method := range []string{"method=lsd", "method=margin"} {
+		if r := fitSound(t, drawBlobs(1, 500, 1, 2, 0).Table, method); r.K != 1 || len(r.Warnings) == 0 {
+			t.Errorf("%s: k=%d, warnings %q", method, r.K, r.Warnings)
+		}
+	}
+}
+
+// A table's repeated rows are merged, and the nodes of a similarity list are not.
+func TestVariantsCountRepeatedRowsAsIfApart(t *testing.T) {
+	s := drawBlobs(2, 50, 3, 2, 4).pick(slices.Concat(firstRows(50), firstRows(20), firstRows(5), firstRows(5)))
+	list := pairsOf(len(s.truth), true, func(i, j int) float64 { return math.Exp(-s.distance(i, j) * s.distance(i, j) / 8) })
+	for _, variant := range everyVariant {
+		merged, apart := fitSound(t, s.Table, variant+" k=3 kernel=gaussian sigma=2 scale=none"), fitSound(t, list, variant+" k=3 outliers=keep")
+		check.Near(t, variant, factOf(merged, "objective"), factOf(apart, "objective"), 1e-4)
+		if !slices.Equal(merged.Labels, apart.Labels) || summaryValue(merged, "distinct") != int64(50) {
+			t.Errorf("%s: labels %v and %v", variant, merged.Labels, apart.Labels)
+		}
+	}
+}
+
+func TestVariantsGiveExactlyK(t *testing.T) {
+	star := pairsOf(30, false, func(_, j int) float64 { return float64(1 - min(j, 1)) })
+	couples := pairsOf(31, false, func(i, j int) float64 { return float64(1 - min(1, i/2-j/2)) }) // and one alone
+	for _, variant := range everyVariant {
+		for name, data := range map[string]Data{
+			"two rows": numberTable([]float64{1, 2}), "five rows": numberTable([]float64{1, 2, 2, 4, 8, 16}),
+			"cloud": drawBlobs(3, 150, 1, 2, 0).Table, "star": star, "couples": couples,
+		} {
+			for _, k := range []int{2, 5} {
+				if k > 2 && name == "two rows" {
+					continue
+				}
+				r, err := fitText(t, data, fmt.Sprint(variant, " k=", k))
+				if err != nil || r.K != k || unsound(r) != "" {
+					t.Errorf("%s on %s, k=%d: error %v", variant, name, k, err)
+				}
+			}
+		}
+	}
+}
+
+func TestVariantsDoNotDependOnThreadsOrOrder(t *testing.T) {
+	s := drawBlobs(4, 2500, 3, 2, 5)
+	reversed := firstRows(2500)
+	slices.Reverse(reversed)
+	for _, variant := range everyVariant {
+		a, b := fitSound(t, s.Table, variant+" k=3 threads=1"), fitSound(t, s.pick(reversed).Table, variant+" k=3 threads=3")
+		weights, labels := pickRows(b.Weights, reversed, 3), pickRows(b.Labels, reversed, 1)
+		for i := range labels { // clusters of equal size are numbered by their first row
+			slices.Sort(a.Weights[3*i:][:3])
+			slices.Sort(weights[3*i:][:3])
+		}
+		if !sameBits(a.Weights, weights) || !check.SamePartition(labels, func(i int) int { return int(a.Labels[i]) }) {
+			t.Errorf("%s: the weights differ", variant)
+		}
+	}
+}
+
+func TestVariantsStopAtEveryStage(t *testing.T) {
+	s := drawBlobs(5, 200, 3, 2, 6)
+	for _, variant := range everyVariant {
+		o, _ := parseOptions(variant + " k=3")
+		var stages []string
+		o.Progress = func(stage string, _ float64) { stages = slices.Compact(append(stages, stage)) }
+		if _, err := Fit(t.Context(), s.Table, o); err != nil || len(stages) < 3 {
+			t.Fatal(stages, err)
+		}
+		for _, last := range stages {
+			ctx, cancel := context.WithCancel(t.Context())
+			o.Progress = func(stage string, _ float64) {
+				if stage == last {
+					cancel()
+				}
+			}
+			if _, err := Fit(ctx, s.Table, o); !errors.Is(err, context.Canceled) {
+				t.Errorf("%s, cancelled during %q: error %v", variant, last, err)
+			}
+			cancel()
+		}
+	}
+}
+
+func TestAWideGaussianOnManyRowsIsRefused(t *testing.T) {
+	s := drawBlobs(6, 20000, 2, 2, 4)
+	for _, method := range []string{"method=lsd", "method=margin"} {
+		_, err := fitText(t, s.Table, method+" k=2 kernel=gaussian")
+		expectError(t, err, "use kernel=adaptive")
+	}
+}
+
+func BenchmarkVariants(b *testing.B) {
+	s := drawBlobs(7, 100_000, 10, 2, 6)
+	for _, variant := range everyVariant {
+		b.Run(strings.TrimPrefix(variant, "method="), func(b *testing.B) {
+			b.ReportAllocs()
+			for b.Loop() {
+				b.ReportMetric(s.agreement(fitSound(b, s.Table, variant+" k=10").Labels), "ARI")
+			}
+		})
+	}
+}
