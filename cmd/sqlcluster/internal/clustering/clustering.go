@@ -78,13 +78,14 @@ type Candidate struct {
 }
 
 // Load clusters a source, or reads a stored model, and samples at most about
-// limit rows for the scatter plot.
-func Load(ctx context.Context, db *database.DB, args []string, limit int, progress func(string, float64)) (*Clustering, error) {
+// limit rows for the scatter plot. Once the clustering exists, progress is told
+// the share of the rest that is done.
+func Load(ctx context.Context, db *database.DB, args []string, limit int, progress func(done float64)) (*Clustering, error) {
 	c := &Clustering{Args: args, db: db}
 	if err := c.loadSummary(ctx); err != nil {
 		return nil, err
 	}
-	progress("describing the clusters", 0)
+	progress(0)
 	steps := []func(context.Context) error{
 		c.findModel, c.findSource, c.loadSpectrum, c.loadClusters, c.loadProfile,
 		func(ctx context.Context) error { return c.loadRows(ctx, limit) },
@@ -94,7 +95,7 @@ func Load(ctx context.Context, db *database.DB, args []string, limit int, progre
 		if err := step(ctx); err != nil {
 			return nil, err
 		}
-		progress("describing the clusters", float64(i+1)/float64(len(steps)))
+		progress(float64(i+1) / float64(len(steps)))
 	}
 	return c, nil
 }

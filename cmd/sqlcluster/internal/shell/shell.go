@@ -55,6 +55,9 @@ type shell struct {
 
 	running   atomic.Pointer[job]
 	prompting atomic.Bool
+	// describing hides the stage of each query about a finished clustering,
+	// which reads the source again.
+	describing atomic.Bool
 }
 
 // exit is the error by which .quit ends the run, with a status.
@@ -130,7 +133,11 @@ func (s *shell) open(name string, readOnly bool) error {
 	if name == "" {
 		name = database.Memory
 	}
-	db, err := database.Open(name, readOnly, s.progress.update)
+	db, err := database.Open(name, readOnly, func(stage string, done float64) {
+		if !s.describing.Load() {
+			s.progress.update(stage, done)
+		}
+	})
 	if err == nil {
 		if err = db.Exec(context.Background(), "SELECT count(*) FROM sqlite_schema"); err != nil {
 			err = errors.Join(err, db.Close())

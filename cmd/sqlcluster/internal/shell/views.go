@@ -22,7 +22,11 @@ func (s *shell) load(ctx context.Context, args []string, points int) (*clusterin
 	if err := s.db.Exec(ctx, "SAVEPOINT sqlcluster_view"); err != nil {
 		return nil, err
 	}
-	c, err := clustering.Load(ctx, s.db, args, points, s.progress.update)
+	defer s.describing.Store(false)
+	c, err := clustering.Load(ctx, s.db, args, points, func(done float64) {
+		s.describing.Store(true)
+		s.progress.update("describing the clusters", done)
+	})
 	return c, cmp.Or(err, s.db.Exec(context.WithoutCancel(ctx), "RELEASE sqlcluster_view"))
 }
 
