@@ -8,8 +8,8 @@ import (
 	"testing"
 )
 
-// findSQLite3 returns the sqlite3 shell. From 3.41 on its aligned modes changed
-// in several steps, so only the streamed ones are compared with those versions.
+// findSQLite3 returns the sqlite3 shell. Version 3.40 is the reference; any
+// other is compared only in the modes that programs parse.
 func findSQLite3(t *testing.T) (path string, reference bool) {
 	t.Helper()
 	path, err := exec.LookPath("sqlite3")

@@ -46,7 +46,7 @@ func TestCluster(t *testing.T) {
 	got := f.run("", "birds.csv", `.cluster birds "Wing (mm)" mass beak`)
 	f.equal(got.stderr, "")
 	f.contains(got.stdout, "3 clusters in 240 rows of birds", "Columns: Wing (mm), mass and beak", "missing values",
-		"1 100 42% 1.00 high", "low mass: 580 (overall 1214)", "k=3 was chosen", "chosen", "principal components", "111", "222", "333")
+		"1 100 42% 1.00 high", "low mass: 580 (overall 1214)", "k=3 was chosen", "chance could make it", "chosen", "principal components", "111", "222", "333")
 	for line := range strings.Lines(got.stdout) {
 		if text.Width(line) > 80 || strings.Contains(line, "\x1b") {
 			t.Errorf("not plain text of 80 columns: %q", line)
@@ -85,7 +85,7 @@ func TestEveryKindOfSource(t *testing.T) {
 		FROM birds a, birds b WHERE a.rowid < b.rowid AND a.rowid % 5 = 0 AND b.rowid % 5 = 0`
 	for _, c := range []struct{ name, setup, args, want string }{
 		{"two columns", "", "birds mass beak", "↑ beak"},
-		{"one column", "", "main.birds mass", "↑ largest weight"},
+		{"one column", "", "main.birds mass", "↑ rows drawn"},
 		{"categories", "", "birds kind mass categorical=kind", "kind=héron: 100%"},
 		{"only categories", "", "birds kind categorical=kind k=3", "kind=crow"},
 		{"vectors", "CREATE VIEW v AS SELECT kind || rowid AS id, json_array(mass, 100 * beak, 0) AS e FROM birds WHERE mass NOTNULL", "v e", "view of 3 dimensions"},

@@ -72,13 +72,8 @@ func (c *Clustering) loadScatter(ctx context.Context) error {
 
 	switch {
 	case len(names) == 1:
-		s.X.Label, s.Y.Label = names[0], "largest weight"
-		s.place(func(p Point) (x, y float64) {
-			if p.Cluster < 0 {
-				return p.features[0], 0
-			}
-			return p.features[0], p.Weight
-		})
+		s.X.Label, s.Y.Label = names[0], "rows drawn near each value"
+		s.stack()
 	case len(names) == 2:
 		across := 0
 		if c.fact("metric") == "haversine" {
@@ -227,6 +222,22 @@ func fillMissing(points []Point, width int) {
 }
 
 func isFinite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
+
+// stack piles up the points of one feature into a histogram.
+func (s *Scatter) stack() {
+	s.place(func(p Point) (x, y float64) { return p.features[0], 0 })
+	// Twice the square-root rule, since dots show their own place,
+	// up to about the characters across a terminal.
+	bins := min(math.Ceil(2*math.Sqrt(float64(len(s.Points)))), 60)
+	heights := map[int]float64{}
+	for i := range s.Points {
+		p := &s.Points[i]
+		bin := int(min(s.X.Share(p.X)*bins, bins-1))
+		heights[bin]++
+		p.Y = heights[bin]
+		s.Y.Min, s.Y.Max = 0, max(s.Y.Max, p.Y)
+	}
+}
 
 // place sets each point's position and then the ranges of the axes.
 func (s *Scatter) place(position func(Point) (x, y float64)) {

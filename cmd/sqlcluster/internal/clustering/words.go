@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/text"
@@ -18,7 +19,7 @@ const (
 
 // meanings explains the columns of fuzzy_spectrum.
 var meanings = map[string]string{
-	"eigenvalue":    "how easily rows mix across one more split; a jump after k suggests k clusters",
+	"eigenvalue":    "how hard one more split would be; a jump up to k suggests k clusters",
 	"gap":           "how many times harder one more split would be; higher is stronger",
 	"min_certainty": "the certainty of the least distinct cluster; 1 is best",
 	"valley":        "how far the weakest boundary falls below the density beside it, from 0 to 1; higher is stronger",
@@ -104,12 +105,29 @@ func (c *Clustering) Verdict() string {
 	case k < 2:
 		verdict = "No split into several clusters had enough evidence. Add k=2, or another number, to split the rows all the same."
 	default:
-		verdict = fmt.Sprintf("k=%d was chosen from the data. Add k=N to ask for another number.", k)
+		verdict = fmt.Sprintf("k=%d was chosen from the data; add k=N to ask for another number.", k)
+	}
+	if strength, err := strconv.ParseFloat(c.fact("evidence"), 64); err == nil {
+		verdict += " " + describeEvidence(strength)
 	}
 	if len(accepted) > 0 {
 		verdict += " The evidence also supports " + text.List(accepted) + "."
+	} else if next := c.fact("next_k"); next != "" && k > 1 {
+		verdict += " The next best is k=" + next + "."
 	}
 	return verdict
+}
+
+// describeEvidence words the summary's evidence: the depth of the weakest
+// boundary as a multiple of what chance gives.
+func describeEvidence(strength float64) string {
+	switch {
+	case strength < 1:
+		return "The weakest boundary between the clusters is no deeper than chance could make it."
+	case strength >= 10:
+		return "Every boundary between the clusters is far deeper than chance could make it."
+	}
+	return fmt.Sprintf("The weakest boundary between the clusters is %.1f times as deep as chance could make it.", strength)
 }
 
 // Nearby returns at most limit candidates: the chosen, then the accepted, then

@@ -53,7 +53,7 @@ type shell struct {
 	depth    int  // scripts being read, one inside the other
 	failed   bool // an error has been reported
 
-	running   atomic.Pointer[job]
+	running   job
 	prompting atomic.Bool
 	// describing hides the stage of each query about a finished clustering,
 	// which reads the source again.
