@@ -186,6 +186,23 @@ func TestFitTakesSigmaInTheColumnsUnits(t *testing.T) {
 	}
 }
 
+// Two wheels, joined rim to rim. A hub is the most typical node of its wheel.
+func TestFitOfAnEdgeList(t *testing.T) {
+	const size, hub = 9, 4
+	e := &Edges{Nodes: 2 * size, From: []int32{0}, To: []int32{size}}
+	for v := range int32(2 * size) {
+		if first := v / size * size; v != first+hub {
+			e.From, e.To = append(e.From, v, v), append(e.To, first+hub, first+(v+1)%size)
+		}
+	}
+	forMethods(t, func(t *testing.T, method string) {
+		r := fitSound(t, e, method+" k=2")
+		if r.Clusters[0].Representative != hub || r.Clusters[1].Representative != size+hub || r.Model != nil || r.Profile != nil {
+			t.Errorf("got %+v", r)
+		}
+	})
+}
+
 func TestFitOfNextToNothing(t *testing.T) {
 	nan := math.NaN()
 	forMethods(t, func(t *testing.T, method string) {
@@ -271,26 +288,10 @@ func TestFitTurnsAPanicIntoAnError(t *testing.T) {
 	expectError(t, err, "internal error: boom")
 }
 
-func TestPredictionMatchesTheFit(t *testing.T) {
-	forMethods(t, func(t *testing.T, method string) {
-		for name, draw := range map[string]func(seed uint64) sample{
-			"blobs":   func(seed uint64) sample { return drawBlobs(seed, 3000, 3, 2, 5.5) },
-			"rings":   func(seed uint64) sample { return drawRings(seed, 1000) },
-			"vectors": func(seed uint64) sample { return drawBlobs(seed, 900, 3, 48, 9).asVectors() },
-		} {
-			old, fresh := draw(1), draw(2)
-			r := fitSound(t, old.Table, fmt.Sprint(method, " k=", slices.Max(old.truth)+1))
-			if !sameBits(mustPredict(t, r.Model, old.Table), r.Weights) {
-				t.Errorf("%s: the rows of the fit do not get their own weights", name)
-			}
-			weights := mustPredict(t, r.Model, fresh.Table)
-			labels, _ := strongestOf(t, weights, r.K)
-			if fit, predicted := old.agreement(r.Labels), fresh.agreement(labels); predicted < fit-0.02 {
-				t.Errorf("%s: ARI %.3f on fresh rows and %.3f in the fit", name, predicted, fit)
-			}
-			if math.IsNaN(r.Clusters[0].Certainty) && countFractions(weights) > 0 {
-				t.Errorf("%s: a hard clustering predicts fractions", name)
-			}
-		}
-	})
+func BenchmarkPrepareAndAssemble(b *testing.B) {
+	s := drawBlobs(1, 100_000, 10, 32, 6)
+	b.ReportAllocs()
+	for b.Loop() {
+		trueModel(b, s, "")
+	}
 }

@@ -57,6 +57,30 @@ func trueModel(t testing.TB, s sample, options string) *Model {
 	return r.Model
 }
 
+func TestPredictionMatchesTheFit(t *testing.T) {
+	forMethods(t, func(t *testing.T, method string) {
+		for name, draw := range map[string]func(seed uint64) sample{
+			"blobs":   func(seed uint64) sample { return drawBlobs(seed, 3000, 3, 2, 5.5) },
+			"rings":   func(seed uint64) sample { return drawRings(seed, 1000) },
+			"vectors": func(seed uint64) sample { return drawBlobs(seed, 900, 3, 48, 9).asVectors() },
+		} {
+			old, fresh := draw(1), draw(2)
+			r := fitSound(t, old.Table, fmt.Sprint(method, " k=", slices.Max(old.truth)+1))
+			if !sameBits(mustPredict(t, r.Model, old.Table), r.Weights) {
+				t.Errorf("%s: the rows of the fit do not get their own weights", name)
+			}
+			weights := mustPredict(t, r.Model, fresh.Table)
+			labels, _ := strongestOf(t, weights, r.K)
+			if fit, predicted := old.agreement(r.Labels), fresh.agreement(labels); predicted < fit-0.02 {
+				t.Errorf("%s: ARI %.3f on fresh rows and %.3f in the fit", name, predicted, fit)
+			}
+			if math.IsNaN(r.Clusters[0].Certainty) && countFractions(weights) > 0 {
+				t.Errorf("%s: a hard clustering predicts fractions", name)
+			}
+		}
+	})
+}
+
 func TestFreshRowsAreAnswered(t *testing.T) {
 	for name, value := range map[string]func(*rand.Rand) float64{
 		"uniform":   (*rand.Rand).Float64,

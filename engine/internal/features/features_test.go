@@ -214,6 +214,9 @@ func TestExtremeMagnitudes(t *testing.T) {
 	for _, size := range []float32{1e-35, 1e35} {
 		near(t, "vectors", place(t, Settings{}, vectors("v", 2, 0, 0, 3*size, 4*size)).distance(0, 1), 5*float64(size))
 	}
+	if p := place(t, Settings{}, numbers("x", -1, 0, math.Copysign(0, -1), 1e-30, -1e-25, 1)); p.nodes.Points.N != 3 {
+		t.Errorf("points at distance zero stay apart: %v", p.nodes.Points.X)
+	}
 	near(t, "a large offset", place(t, Settings{}, numbers("t", 1.7e12, 1.7e12+1, 1.7e12+500)).distance(0, 1), 1)
 }
 

@@ -261,11 +261,14 @@ func (e *encoder) fillCategories(block []float64, j int, rows []int32, ok []bool
 // narrow rounds a point to float32. A wild coordinate stops at the limit, where
 // it is still far from everything else.
 func narrow(dst []float32, point []float64) {
+	// Adding and subtracting this rounds to a multiple of 2⁻⁵⁹, and −0 to 0, so
+	// the square of a difference between two points never underflows to zero.
+	const coarsen = 0x1.8p-7
 	dst = dst[:len(point)]
 	for a, x := range point {
 		if !(math.Abs(x) <= space.Limit) {
 			x = math.Copysign(space.Limit, x)
 		}
-		dst[a] = float32(x) + 0 // −0 and 0 must be one point
+		dst[a] = float32(x + coarsen - coarsen)
 	}
 }
