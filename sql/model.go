@@ -108,6 +108,9 @@ func (m models) refit(place store.Place, arguments []string, previous *store.Ori
 	if len(arguments) == 0 {
 		return nil, errors.New("no arguments; the first names the table or view to cluster")
 	}
+	if request.Same(arguments[0], place.Name) {
+		return nil, fmt.Errorf("model %q has the name of its source; give it another, or give the source as schema.name", place.Name)
+	}
 	first := place.Schema
 	if first == "main" && (previous == nil || !previous.Local) {
 		first = ""

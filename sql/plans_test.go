@@ -119,7 +119,9 @@ func TestTheMostArgumentsAndColumns(t *testing.T) {
 		CREATE TABLE wide AS SELECT %s FROM json_each('[1, 2, 3]');
 		SELECT count(*) FROM fuzzy_profile('wide', %s, 'k=1');
 		-- expect: 510
-		SELECT count(*) FROM fuzzy_profile('wide', %s);
+		SELECT count(*) FROM fuzzy_labels('wide', %[2]s, 'k=1') WHERE item IN (1, 3, 5);
+		-- expect: 2
+		SELECT count(*) FROM fuzzy_profile('wide', %[3]s);
 		-- error: too many arguments on fuzzy_profile() - max 512
 		SELECT count(*) FROM fuzzy_profile('wide', 'k=1', 'exclude=c0');
 		-- expect: 1999

@@ -21,7 +21,7 @@ func TestPredictionIsAsGoodAsTheFit(t *testing.T) {
 			(SELECT fuzzy_ari(truth, ifnull(cluster, -id)) FROM t JOIN fuzzy_labels(?1) ON item = id),
 			(SELECT fuzzy_ari(truth, ifnull(cluster, -id)) FROM fresh
 			 JOIN (SELECT item, cluster, max(weight) FROM fuzzy_predict(?1, 'fresh') GROUP BY item) ON item = id)`, method).Scan(&fit, &predicted)
-		if err != nil || fit < 0.5 || predicted < fit-0.02 {
+		if err != nil || fit < 0.9 || predicted < fit-0.02 {
 			t.Errorf("%s: the fit's ARI is %.3f and prediction's %.3f; %v", method, fit, predicted, err)
 		}
 	}

@@ -83,7 +83,12 @@ CREATE VIRTUAL TABLE om USING fuzzy_model(odd, x, k=1);
 CREATE TABLE plain AS SELECT k AS item FROM odd;
 CREATE TABLE probes(n, i INTEGER, r REAL, t TEXT, c TEXT COLLATE NOCASE, s TEXT COLLATE RTRIM);
 INSERT INTO probes SELECT k, k, k, k, k, k FROM (SELECT k FROM odd UNION ALL VALUES (NULL), (7), ('7'), ('Abc'), (99));
-CREATE VIEW wanted AS SELECT sum(p.n = f.item), sum(p.i = f.item), sum(p.r = f.item), sum(p.t = f.item), sum(p.c = f.item), sum(p.s = f.item)
+CREATE VIEW wanted AS SELECT sum(p.n = f.item), sum(p.i = f.item), sum(p.r = f.item), sum(p.t = f.item), sum(p.c = f.item), sum(p.s = f.item),
+  (SELECT count(*) FROM plain WHERE item IN (SELECT i FROM probes WHERE rowid % 2)),
+  (SELECT count(*) FROM plain WHERE item IN (SELECT t FROM probes)),
+  (SELECT count(*) FROM plain WHERE item IN (SELECT i FROM probes WHERE 0)),
+  (SELECT count(*) FROM plain WHERE item IN ('abc', 'ABC', 5, 99, NULL)),
+  sum(f.item IN (p.n, p.t))
 FROM probes AS p, plain AS f;
 CREATE VIEW found AS SELECT
   (SELECT count(*) FROM probes AS p CROSS JOIN under_test AS f ON p.n = f.item),
@@ -91,7 +96,12 @@ CREATE VIEW found AS SELECT
   (SELECT count(*) FROM probes AS p CROSS JOIN under_test AS f ON p.r = f.item),
   (SELECT count(*) FROM probes AS p CROSS JOIN under_test AS f ON p.t = f.item),
   (SELECT count(*) FROM probes AS p CROSS JOIN under_test AS f ON p.c = f.item),
-  (SELECT count(*) FROM probes AS p CROSS JOIN under_test AS f ON p.s = f.item);
+  (SELECT count(*) FROM probes AS p CROSS JOIN under_test AS f ON p.s = f.item),
+  (SELECT count(*) FROM under_test WHERE item IN (SELECT i FROM probes WHERE rowid % 2)),
+  (SELECT count(*) FROM under_test WHERE item IN (SELECT t FROM probes)),
+  (SELECT count(*) FROM under_test WHERE item IN (SELECT i FROM probes WHERE 0)),
+  (SELECT count(*) FROM under_test WHERE item IN ('abc', 'ABC', 5, 99, NULL)),
+  (SELECT count(*) FROM probes AS p CROSS JOIN under_test AS f ON f.item IN (p.n, p.t));
 CREATE VIEW under_test AS SELECT * FROM fuzzy_labels('odd', 'x', 'k=1');
 SELECT * FROM found EXCEPT SELECT * FROM wanted;
 -- expect nothing
@@ -110,3 +120,9 @@ SELECT count(*) FROM live WHERE item = '5';
 -- expect: 0
 SELECT count(*) FROM live WHERE item = CAST('5' AS INTEGER) OR item = 6.0 OR item = 6.5;
 -- expect: 6
+SELECT count(*) FROM fuzzy_predict('m', 'points') WHERE item IN (5, '5', 5.0, 7, 4000);
+-- expect: 6
+SELECT item FROM m WHERE item IN (9, 400, 2, 5) AND cluster = 1 ORDER BY item;
+-- expect: 2
+-- expect: 5
+-- expect: 9

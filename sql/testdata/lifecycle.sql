@@ -6,6 +6,8 @@ CREATE VIRTUAL TABLE m USING fuzzy_model(points, x, z);
 -- error: fuzzy_model: no column "z" in "points"
 CREATE VIRTUAL TABLE m USING fuzzy_model(points, exclude=name,y);
 -- error: "y" after "exclude=name" is ambiguous
+CREATE VIRTUAL TABLE temp.points USING fuzzy_model(points);
+-- error: model "points" has the name of its source
 CREATE VIRTUAL TABLE weight USING fuzzy_model(points);
 -- error: a model cannot be named "weight"
 BEGIN;

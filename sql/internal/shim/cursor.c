@@ -1,6 +1,7 @@
 /* The cursor of every table. It serves rows from Go's flat arrays, and enters
 ** Go only for the next page of them. */
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "shim.h"
@@ -27,6 +28,8 @@ typedef struct fc_cursor {
   fc_list scratch;
   range ranges[2];
   int lookup;         /* items come from the index, not from a scan */
+  int64_t *chains;    /* the first item of each chain of the index to visit */
+  int64_t chain, chain_count, chain_room;
   int done;
   int64_t item;       /* within the page */
   int64_t part, parts; /* the row within the item, and one past its last */
@@ -62,6 +65,7 @@ int fc_cursor_close(sqlite3_vtab_cursor *cursor) {
     forget(&c->answer);
   }
   fc_clear(&c->scratch);
+  sqlite3_free(c->chains);
   sqlite3_free(c);
   return SQLITE_OK;
 }
@@ -98,6 +102,20 @@ static void enter_item(fc_cursor *c, int64_t item) {
   c->parts = p->shape == FC_LABELS ? c->part + 1 : p->width;
 }
 
+/* Returns the first item of the next chain, passing over repeats of the last. */
+static int64_t next_chain(fc_cursor *c) {
+  if (c->chain == c->chain_count) return c->answer.page.count;
+  int64_t item = c->chains[c->chain];
+  while (c->chain < c->chain_count && c->chains[c->chain] == item) c->chain++;
+  return item;
+}
+
+static int64_t next_item(fc_cursor *c) {
+  if (!c->lookup) return c->item + 1;
+  int64_t item = fc_index_next(&c->answer.index, &c->answer.page, c->item);
+  return item < c->answer.page.count ? item : next_chain(c);
+}
+
 /* Moves to the first wanted row at or after the present one. */
 static int settle(fc_cursor *c) {
   answer *a = &c->answer;
@@ -106,7 +124,7 @@ static int settle(fc_cursor *c) {
       if (wanted(c)) return SQLITE_OK;
     }
     if (c->item < a->page.count) {
-      enter_item(c, c->lookup ? fc_index_next(&a->index, &a->page, c->item) : c->item + 1);
+      enter_item(c, next_item(c));
       continue;
     }
     fc_call call = {.op = FC_NEXT, .handle = a->stream, .page = &a->page};
@@ -159,12 +177,40 @@ static int ask(fc_cursor *c, int plan, int count, sqlite3_value **arguments) {
   return code;
 }
 
+/* Calls visit with the value that item must equal, or with each of a list of them. */
+static int each_probe(fc_cursor *c, sqlite3_value *probe, int kind, int (*visit)(fc_cursor *, sqlite3_value *)) {
+  if (!(kind & FC_PLAN_LIST)) return visit(c, probe);
+  sqlite3_value *value;
+  int code = sqlite3_vtab_in_first(probe, &value);
+  while (!code && !(code = visit(c, value))) code = sqlite3_vtab_in_next(probe, &value);
+  return code == SQLITE_DONE ? SQLITE_OK : code;
+}
+
+static int note_probe(fc_cursor *c, sqlite3_value *probe) { return fc_append(&c->scratch, probe); }
+
 /* Asks Go for the first page of the rows that may match probe, or of all rows. */
-static int seek(fc_cursor *c, sqlite3_value *probe, int binary) {
+static int seek(fc_cursor *c, sqlite3_value *probe, int kind) {
   c->scratch.count = c->scratch.used = 0;
-  if (probe && fc_append(&c->scratch, probe)) return SQLITE_NOMEM;
-  fc_call call = {.op = FC_SEEK, .handle = c->answer.stream, .binary = binary, .values = c->scratch, .page = &c->answer.page};
-  return fc_table_go(table_of(c), &call);
+  int code = probe ? each_probe(c, probe, kind, note_probe) : SQLITE_OK;
+  fc_call call = {.op = probe ? FC_FIND : FC_SCAN, .handle = c->answer.stream, .binary = !(kind & FC_PLAN_FOLDED),
+                  .values = c->scratch, .page = &c->answer.page};
+  return code ? code : fc_table_go(table_of(c), &call);
+}
+
+static int note_chain(fc_cursor *c, sqlite3_value *probe) {
+  if (c->chain_count == c->chain_room) {
+    int64_t *chains = sqlite3_realloc64(c->chains, (2 * c->chain_room + 1) * sizeof *chains);
+    if (!chains) return SQLITE_NOMEM;
+    c->chains = chains;
+    c->chain_room = 2 * c->chain_room + 1;
+  }
+  answer *a = &c->answer;
+  return fc_index_find(&a->index, table_of(c)->function->conn->db, &a->page, probe, &c->chains[c->chain_count++]);
+}
+
+static int by_item(const void *a, const void *b) {
+  int64_t x = *(const int64_t *)a, y = *(const int64_t *)b;
+  return (x > y) - (x < y);
 }
 
 int fc_cursor_filter(sqlite3_vtab_cursor *cursor, int serial, const char *plan, int count, sqlite3_value **values) {
@@ -175,26 +221,27 @@ int fc_cursor_filter(sqlite3_vtab_cursor *cursor, int serial, const char *plan, 
   c->ranges[0] = c->ranges[1] = (range){.low = -INFINITY, .high = INFINITY};
 
   sqlite3_value *probe = NULL;
-  int arguments = 0, binary = 0, code = SQLITE_OK;
+  int arguments = 0, kind = 0, code = SQLITE_OK;
   for (int i = 0; i < count && !code; i++) {
     if (plan[i] == FC_PLAN_ARGUMENT) {
       arguments++;
-    } else if (plan[i] == FC_PLAN_ITEM || plan[i] == FC_PLAN_FOLDED_ITEM) {
+    } else if (plan[i] >= FC_PLAN_ITEM) {
       probe = values[i];
-      binary = plan[i] == FC_PLAN_ITEM;
+      kind = plan[i] - FC_PLAN_ITEM;
     } else {
       int bound = plan[i] - FC_PLAN_BOUND;
       code = narrow(&c->ranges[bound / FC_COMPARISONS], bound % FC_COMPARISONS, values[i]);
     }
   }
   if (!code) code = ask(c, serial, arguments, values);
-  if (!code && !a->page.whole) code = seek(c, probe, binary);
-  int64_t first = 0;
+  if (!code && !a->page.whole) code = seek(c, probe, kind);
+  c->chain = c->chain_count = 0;
   c->lookup = probe && a->page.whole;
-  if (!code && c->lookup) code = fc_index_find(&a->index, table_of(c)->function->conn->db, &a->page, probe, &first);
+  if (!code && c->lookup) code = each_probe(c, probe, kind, note_chain);
   if (code) return code;
+  if (c->chain_count > 1) qsort(c->chains, c->chain_count, sizeof *c->chains, by_item);
   c->done = 0;
-  enter_item(c, first);
+  enter_item(c, c->lookup ? next_chain(c) : 0);
   return settle(c);
 }
 

@@ -73,7 +73,7 @@ func dispatch(call *C.fc_call) error {
 
 func (f *Function) serve(call *C.fc_call, values *cell.List) error {
 	switch call.op {
-	case C.FC_SEEK, C.FC_NEXT:
+	case C.FC_SCAN, C.FC_FIND, C.FC_NEXT:
 		return cgo.Handle(call.handle).Value().(*cursor).turn(call, values)
 	case C.FC_SCALAR:
 		return f.scalar(call, values)

@@ -54,9 +54,13 @@ type Stream interface {
 	Close()
 }
 
-// Probe is the right side of a constraint item = ?.
+// Probe is the right side of a constraint item = ?, or one value of item IN (...).
+// The rows that a stream gives for two probes must be the same or have no item in
+// common, and if it gives a whole page for one of a list it must for the first.
 type Probe struct {
 	Value cell.Value
+	// Numbers and Texts say what there is among all values of the list.
+	Numbers, Texts bool
 	// Binary is false under the collations NOCASE and RTRIM.
 	Binary bool
 }
@@ -77,7 +81,43 @@ func (single) Close()                       {}
 type cursor struct {
 	stream Stream
 	pins   runtime.Pinner
+
+	// probes are those still to seek, and found has the first item that each
+	// earlier one of a list led to.
+	probes cell.List
+	probe  Probe
+	found  map[cell.Key]bool
 }
+
+func (c *cursor) find(values *cell.List, binary bool) (*Page, error) {
+	c.probes = cell.List{Cells: slices.Clone(values.Cells), Bytes: slices.Clone(values.Bytes)}
+	c.probe, c.found = Probe{Binary: binary}, nil
+	for _, v := range values.Cells {
+		c.probe.Numbers = c.probe.Numbers || v.Type == cell.Integer || v.Type == cell.Real
+		c.probe.Texts = c.probe.Texts || v.Type == cell.Text
+	}
+	if values.Len() > 1 {
+		c.found = map[cell.Key]bool{}
+	}
+	return c.nextProbe()
+}
+
+func (c *cursor) nextProbe() (*Page, error) {
+	for c.probes.Len() > 0 {
+		c.probe.Value, c.probes.Cells = c.probes.At(0), c.probes.Cells[1:]
+		p, err := c.stream.Seek(&c.probe)
+		switch {
+		case err != nil || c.found == nil || p != nil && p.Whole:
+			return p, err
+		case !p.empty() && !c.found[p.Values.At(0).Key()]:
+			c.found[p.Values.At(0).Key()] = true
+			return p, nil
+		}
+	}
+	return nil, nil
+}
+
+func (p *Page) empty() bool { return p == nil || p.Values.Len() == 0 }
 
 func (c *cursor) release() {
 	c.pins.Unpin()
@@ -85,17 +125,20 @@ func (c *cursor) release() {
 }
 
 // turn replaces the page that C reads.
-func (c *cursor) turn(call *C.fc_call, probe *cell.List) (err error) {
+func (c *cursor) turn(call *C.fc_call, probes *cell.List) (err error) {
 	*call.page = C.fc_page{}
 	c.pins.Unpin()
 	var p *Page
-	switch {
-	case call.op == C.FC_NEXT:
-		p, err = c.stream.Next()
-	case probe.Len() == 0:
+	switch call.op {
+	case C.FC_SCAN:
+		c.probes.Reset()
 		p, err = c.stream.Seek(nil)
+	case C.FC_FIND:
+		p, err = c.find(probes, call.binary != 0)
 	default:
-		p, err = c.stream.Seek(&Probe{probe.At(0), call.binary != 0})
+		if p, err = c.stream.Next(); err == nil && p.empty() {
+			p, err = c.nextProbe()
+		}
 	}
 	if p == nil || err != nil {
 		return err

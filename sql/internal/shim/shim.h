@@ -69,7 +69,7 @@ typedef struct fc_function {
 
 enum fc_op {
   FC_CONNECT, FC_RELEASE,
-  FC_OPEN, FC_SEEK, FC_NEXT,
+  FC_OPEN, FC_SCAN, FC_FIND, FC_NEXT,
   FC_CREATE, FC_COMMAND, FC_RENAME, FC_DROP, FC_IS_SHADOW,
   FC_SCALAR, FC_STEP, FC_FINAL
 };
@@ -77,7 +77,7 @@ enum fc_op {
 /* One call into Go. */
 typedef struct fc_call {
   int op, id;
-  int binary;         /* FC_SEEK: the comparison uses the BINARY collation */
+  int binary;         /* FC_FIND: the comparison uses the BINARY collation */
   uintptr_t handle;   /* the Go object concerned, given or returned */
   fc_conn *conn;
   fc_list values;
@@ -131,8 +131,9 @@ int fc_table_go(fc_table *table, fc_call *call);
 
 /* A plan's idxStr has one of these letters for each value given to xFilter. */
 #define FC_PLAN_ARGUMENT 'a'
-#define FC_PLAN_ITEM 'i'        /* item = ?, under BINARY */
-#define FC_PLAN_FOLDED_ITEM 'j' /* under NOCASE or RTRIM */
+#define FC_PLAN_ITEM 'p'        /* item = ?, plus any of these two: */
+#define FC_PLAN_FOLDED 1        /*   under NOCASE or RTRIM, not BINARY */
+#define FC_PLAN_LIST 2          /*   item IN (...), all at once */
 #define FC_PLAN_BOUND 'A'       /* plus FC_COMPARISONS * (column - 1) + comparison */
 enum fc_comparison { FC_EQ, FC_GT, FC_GE, FC_LT, FC_LE, FC_COMPARISONS };
 

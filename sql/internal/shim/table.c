@@ -134,7 +134,7 @@ static char plan_letter(sqlite3_index_info *info, int i) {
   if (column == 0 && (op == SQLITE_INDEX_CONSTRAINT_EQ || op == SQLITE_INDEX_CONSTRAINT_IS)) {
     const char *collation = sqlite3_vtab_collation(info, i);
     if (!sqlite3_stricmp(collation, "BINARY")) return FC_PLAN_ITEM;
-    if (!sqlite3_stricmp(collation, "NOCASE") || !sqlite3_stricmp(collation, "RTRIM")) return FC_PLAN_FOLDED_ITEM;
+    if (!sqlite3_stricmp(collation, "NOCASE") || !sqlite3_stricmp(collation, "RTRIM")) return FC_PLAN_ITEM + FC_PLAN_FOLDED;
   }
   const unsigned char *found = memchr(operators, op, sizeof operators);
   if (found && (column == 1 || column == 2)) return FC_PLAN_BOUND + FC_COMPARISONS * (column - 1) + (found - operators);
@@ -181,11 +181,14 @@ static int best_index(sqlite3_vtab *base, sqlite3_index_info *info) {
 
   /* SQLite checks these constraints again, by its own rules of affinity and
   ** collation, so the cursor need only never skip a row that meets them. */
-  int keyed = function->flags & FC_KEYED, lookup = 0;
+  int keyed = function->flags & FC_KEYED, lookup = 0, list = 0;
   for (int i = 0; keyed && i < info->nConstraint; i++) {
     char letter = info->aConstraint[i].usable ? plan_letter(info, i) : 0;
-    int item = letter == FC_PLAN_ITEM || letter == FC_PLAN_FOLDED_ITEM;
+    int item = letter >= FC_PLAN_ITEM;
     if (!letter || (item && lookup)) continue;
+    /* Taken a value at a time, IN is checked again without its affinity. SQLite
+    ** can pass it whole only among the first 32 values. */
+    if (item && count < 32 && (list = sqlite3_vtab_in(info, i, 1))) letter += FC_PLAN_LIST;
     lookup |= item;
     plan[count++] = letter;
     info->aConstraintUsage[i].argvIndex = count;
@@ -197,7 +200,7 @@ static int best_index(sqlite3_vtab *base, sqlite3_index_info *info) {
   /* A bound saves no visit to an item, so it does not lower the cost. */
   info->estimatedRows = lookup ? 4 : keyed ? 1000000 : 20;
   info->estimatedCost = lookup ? 20 : (double)info->estimatedRows;
-  info->orderByConsumed = keyed && gives_order(function->conn->db, info);
+  info->orderByConsumed = keyed && !list && gives_order(function->conn->db, info);
   return SQLITE_OK;
 }
 

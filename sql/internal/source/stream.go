@@ -109,10 +109,8 @@ func (st *Stream) CanSeek(probe *shim.Probe) bool {
 		return true
 	case !slices.Equal(s.primary, []string{key}):
 		return false
-	case probe.Value.IsNumber():
-		return s.declaredNumber(key)
 	}
-	return probe.Binary || probe.Value.Type != cell.Text
+	return (!probe.Numbers || s.declaredNumber(key)) && (!probe.Texts || probe.Binary)
 }
 
 // Start begins with the rows whose key equals the probe, or with all if it is nil.
