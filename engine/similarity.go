@@ -3,6 +3,7 @@ package engine
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/affinity"
@@ -94,28 +95,18 @@ func (g *groundwork) asGraph() *problem {
 // settle returns the number of clusters, and sets the outliers aside. Only the
 // default kernel has outliers: the papers' kernels take every item, as the papers do.
 func (g *groundwork) settle() (k int, err error) {
-	k, adaptive := g.opts.K, g.opts.Kernel == "adaptive"
-	if k > 0 && !adaptive {
-		return k, nil
-	}
-	if k == 0 && g.opts.Kernel == "linear" && g.listsSimilarities() {
-		if k, err = g.rank(); k > 1 || err != nil {
-			return k, err
-		}
-	}
-	k = g.opts.K
-	net, err := g.surveyed()
-	if err != nil {
-		return 0, err
-	}
-	if k == 0 {
-		if k, g.spectrum, g.warnings, err = chooseK(g.asGraph(), net); err != nil {
+	if k = g.opts.K; k == 0 {
+		if k, err = g.choose(); err != nil {
 			return 0, err
 		}
 	}
-	if !adaptive {
+	if g.opts.Kernel != "adaptive" {
 		g.survey = nil
 		return k, nil
+	}
+	net, err := g.surveyed()
+	if err != nil {
+		return 0, err
 	}
 	g.adopt(net)
 	var kept []int32
@@ -128,6 +119,58 @@ func (g *groundwork) settle() (k int, err error) {
 		g.kept, g.problem, g.survey = kept, g.subset(kept), net.within(kept)
 	}
 	return k, g.env.Err()
+}
+
+// choose finds the number of clusters.
+func (g *groundwork) choose() (k int, err error) {
+	if g.opts.Kernel == "linear" && g.listsSimilarities() {
+		if k, err = g.rank(); k > 1 || err != nil {
+			return k, err
+		}
+	}
+	// Where everything is somewhat alike no cut is narrow, but each item's
+	// nearest few still show the clusters.
+	if g.listsSimilarities() && g.listsMostPairs() {
+		if err := g.env.Fits("the choice of k", 12*int64(len(g.edges.To))); err != nil {
+			return 0, err
+		}
+		q := g.asDistances()
+		net, err := adaptiveNetwork(q)
+		if err != nil {
+			return 0, err
+		}
+		if k, g.spectrum, g.warnings, err = chooseK(q, net); k > 1 || err != nil {
+			return k, err
+		}
+	}
+	net, err := g.surveyed()
+	if err != nil {
+		return 0, err
+	}
+	k, g.spectrum, g.warnings, err = chooseK(g.asGraph(), net)
+	return k, err
+}
+
+// asDistances is a list of similarities with each turned into the distance in
+// the kernel's feature space, √(K(i,i) + K(j,j) − 2K(i,j)).
+func (g *groundwork) asDistances() *problem {
+	self, _ := g.diagonal()
+	least := math.MaxFloat32
+	squares := published.Map(g.edges, func(i int, j int32, s float64) float64 {
+		d := self[i] + self[j] - 2*s
+		if d > 0 {
+			least = min(least, d)
+			return d
+		}
+		return -1
+	})
+	for e, d := range squares.W {
+		// Items at no distance, or less, are nearer than any others.
+		squares.W[e] = math.Sqrt(max(d, least/4))
+	}
+	q := *g.problem
+	q.opts.Kernel, q.edges, q.self, q.distances = "adaptive", squares, nil, true
+	return &q
 }
 
 // rank returns the rank of a listed matrix if that is plainly low, and otherwise

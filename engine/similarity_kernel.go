@@ -3,8 +3,6 @@ package engine
 import (
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/sqlcluster/sqlcluster/engine/internal/affinity"
 	"github.com/sqlcluster/sqlcluster/engine/internal/dense"
 	"github.com/sqlcluster/sqlcluster/engine/internal/eigen"
@@ -15,6 +13,8 @@ import (
 const modeTol = 1e-3
 
 func (p *problem) listsSimilarities() bool { return p.edges != nil && !p.distances }
+
+func (p *problem) listsMostPairs() bool { return 2*len(p.edges.To) >= p.n*(p.n-1) }
 
 // kernelFor resolves the kernel option. A list of similarities is taken for a
 // kernel matrix (kernel=linear) if it looks like one: it has a diagonal, or a
@@ -27,7 +27,7 @@ func kernelFor(p *problem, asMatrix bool) string {
 	case p.opts.Sigma > 0:
 		return "gaussian"
 	case asMatrix && p.listsSimilarities() &&
-		(p.self != nil || 2*len(p.edges.To) >= p.n*(p.n-1) || slices.ContainsFunc(p.edges.W, isNegative)):
+		(p.self != nil || p.listsMostPairs() || slices.ContainsFunc(p.edges.W, isNegative)):
 		return "linear"
 	}
 	return "adaptive"
@@ -121,18 +121,26 @@ func (g *groundwork) matrix(k int, weight []float64) (*affinity.Matrix, error) {
 	return affinity.Cosine(g.env, dense.Wrap(modes.Vectors, g.n, k), weight)
 }
 
-// listedMatrix is a list of similarities as it stands. Without a diagonal no
-// matrix is one of inner products, so if none is listed, each item is as like
-// itself as the most alike pair. That is the I + W of Zhang and Jordan, Section 7.1.
+// listedMatrix is a list of similarities as it stands.
 func (g *groundwork) listedMatrix(weight []float64) *affinity.Matrix {
-	m := &affinity.Matrix{Weight: weight, Pairs: g.edges, Self: g.self}
-	if m.Self == nil {
-		most := 0.0
-		if len(g.edges.W) > 0 {
-			most = max(0, floats.Max(g.edges.W))
-		}
-		m.Self, g.facts = slices.Repeat([]float64{most}, g.n), append(g.facts, Fact{"self_similarity", most / g.unit})
+	self, listed := g.diagonal()
+	if !listed {
+		g.facts = append(g.facts, Fact{"self_similarity", self[0] / g.unit})
 	}
 	_, g.components = g.edges.Components()
-	return m
+	return &affinity.Matrix{Weight: weight, Pairs: g.edges, Self: self}
+}
+
+// diagonal returns a list's self-pairs. Without them no matrix is one of inner
+// products, so if none is listed, each item is as like itself as the most alike
+// pair. That is the I + W of Zhang and Jordan, Section 7.1.
+func (g *groundwork) diagonal() (self []float64, listed bool) {
+	if g.self != nil {
+		return g.self, true
+	}
+	most := 0.0
+	for _, s := range g.edges.W {
+		most = max(most, s)
+	}
+	return slices.Repeat([]float64{most}, g.n), false
 }

@@ -86,7 +86,7 @@ func TestVariantsNeedNoOtherOption(t *testing.T) {
 			{"distances", "", distances, blobs},
 			{"gaussian of distances", "kernel=gaussian", distances, blobs},
 			{"network", "", network, blobs},
-			{"matrix", "", pairsOf(160, true, func(i, j int) float64 { return 1 / (1 + blobs.distance(i, j)) }), blobs},
+			{"matrix", "", pairsOf(160, true, func(i, j int) float64 { return 1 + 1/(1+blobs.distance(i, j)) }), blobs},
 		} {
 			r := fitSound(t, c.data, variant+" "+c.options)
 			if ari := c.truth.agreement(r.Labels); ari < 0.95 || summaryValue(r, "converged") != int64(1) {
