@@ -28,7 +28,7 @@ func Bridges(env *work.Env, pts *space.Points, label []int32, count int) ([]grap
 	if err != nil {
 		return nil, err
 	}
-	sets := forest(identity(count))
+	sets := graph.NewSets(count)
 	bridges := make([]graph.Edge, 0, count-1)
 	for {
 		links, err := newRound(env, pts, t, label, sets).links()
@@ -38,24 +38,12 @@ func Bridges(env *work.Env, pts *space.Points, label []int32, count int) ([]grap
 		}
 		graph.SortEdges(links)
 		for _, link := range links {
-			if a, b := sets.root(label[link.A]), sets.root(label[link.B]); a != b {
-				sets[max(a, b)] = min(a, b)
+			if sets.Join(label[link.A], label[link.B]) {
 				bridges = append(bridges, link)
 			}
 		}
 		env.Report("joining components", float64(len(bridges))/float64(count))
 	}
-}
-
-// forest holds disjoint sets, as each member's parent.
-type forest []int32
-
-func (f forest) root(i int32) int32 {
-	for f[i] != i {
-		f[i] = f[f[i]]
-		i = f[i]
-	}
-	return i
 }
 
 // round is one round of Borůvka's algorithm.
@@ -68,12 +56,12 @@ type round struct {
 	seekers [][]int32 // the rows of each set but the largest
 }
 
-func newRound(env *work.Env, pts *space.Points, t *tree, label []int32, sets forest) *round {
+func newRound(env *work.Env, pts *space.Points, t *tree, label []int32, sets graph.Sets) *round {
 	r := &round{env: env, pts: pts, tree: t, set: make([]int32, pts.N), owner: make([]int32, len(t.nodes))}
 	rows := t.blocks.ID[:pts.N]
 	placed := make([]int32, pts.N) // set, in the tree's order
 	for row, l := range label {
-		r.set[row] = sets.root(l)
+		r.set[row] = sets.Find(l)
 	}
 	for i, row := range rows {
 		placed[i] = r.set[row]

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/sqlcluster/sqlcluster/engine/internal/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/space"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
@@ -20,13 +21,11 @@ func span(t *testing.T, pts *space.Points, label []int32, count int) float64 {
 	if again, _ := Bridges(withThreads(3), pts, label, count); !slices.Equal(bridges, again) {
 		t.Error("the bridges depend on the thread count")
 	}
-	sets, total := forest(identity(count)), 0.0
+	sets, total := graph.NewSets(count), 0.0
 	for _, e := range bridges {
-		a, b := sets.root(label[e.A]), sets.root(label[e.B])
-		if a == b || e.W != pts.Distance(int(e.A), int(e.B)) {
+		if !sets.Join(label[e.A], label[e.B]) || e.W != pts.Distance(int(e.A), int(e.B)) {
 			t.Fatalf("bridge %v closes a loop or has the wrong length", e)
 		}
-		sets[a] = b
 		total += e.W
 	}
 	return total

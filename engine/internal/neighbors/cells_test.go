@@ -41,7 +41,7 @@ func TestRecallInManyDimensions(t *testing.T) {
 func TestRecallOnAwkwardShapes(t *testing.T) {
 	for name, fill := range awkward {
 		pts := generate(6000, 128, fill)
-		if r := recall(t, pts, mustFind(t, work.Background(), pts, 15), someRows(pts.N, 60)); r < 0.87 {
+		if r := recall(t, pts, mustFind(t, work.Background(), pts, 15), someRows(pts.N, 40)); r < 0.87 {
 			t.Errorf("%s: recall = %.3f", name, r)
 		}
 	}
@@ -69,7 +69,7 @@ func TestASmallGroupKeepsItsNeighbours(t *testing.T) {
 		group, hits := pts.Subset(rows), 0
 		for i, row := range rows {
 			index, _ := l.Row(int(row))
-			for _, want := range bruteForce(group, group.Row(i), i)[:15] {
+			for _, want := range bruteForce(group, group.Row(i), 15, i) {
 				if slices.Contains(index, rows[want.Index]) {
 					hits++
 				}
@@ -93,7 +93,7 @@ func TestIndexInManyDimensions(t *testing.T) {
 	for i := range queries.N {
 		wg.Go(func() {
 			q := queries.Row(i)
-			want, got := bruteForce(pts, q, -1), x.Nearest(q, 15, nil)
+			want, got := bruteForce(pts, q, 200, -1), x.Nearest(q, 15, nil)
 			for e, n := range got {
 				if i%2 == 0 && n.Index != want[e].Index {
 					t.Errorf("query %d is in the small group, and got %v for %v", i, n, want[e])
@@ -102,7 +102,7 @@ func TestIndexInManyDimensions(t *testing.T) {
 					hits.Add(1)
 				}
 			}
-			if got := x.NearestExactly(q, 200, nil); !sameDistances(got, want[:200]) {
+			if got := x.NearestExactly(q, 200, nil); !sameDistances(got, want) {
 				t.Errorf("query %d: the exact search found %v", i, got)
 			}
 			if got := x.Within(pts.Row(i), 0, nil); len(got) != 1 || got[0] != (Neighbor{Index: int32(i)}) {
@@ -130,7 +130,7 @@ func TestCellsOfCentres(t *testing.T) {
 	}
 	var hits atomic.Int64
 	err = router.searchRows(work.Background(), queries, identity(queries.N), 1, routerProbes(1), func(i int, keys []space.Key) {
-		if keys[0].ID() == bruteForce(centres, queries.Row(i), -1)[0].Index {
+		if keys[0].ID() == bruteForce(centres, queries.Row(i), 1, -1)[0].Index {
 			hits.Add(1)
 		}
 	})

@@ -87,16 +87,17 @@ var awkward = map[string]shape{
 	},
 }
 
-// bruteForce returns every point but skip, by distance from q.
-func bruteForce(pts *space.Points, q []float32, skip int) []Neighbor {
-	all := make([]Neighbor, 0, pts.N)
+// bruteForce returns the k points nearest to q, leaving out skip.
+func bruteForce(pts *space.Points, q []float32, k, skip int) []Neighbor {
+	var best []Neighbor
 	for j := range pts.N {
-		if j != skip {
-			all = append(all, Neighbor{int32(j), float32(pts.DistanceTo(j, q))})
+		n := Neighbor{int32(j), float32(pts.DistanceTo(j, q))}
+		if j != skip && (len(best) < k || n.Dist < best[k-1].Dist) {
+			at, _ := slices.BinarySearchFunc(best, n, byDistance)
+			best = slices.Insert(best[:min(len(best), k-1)], at, n)
 		}
 	}
-	slices.SortFunc(all, byDistance)
-	return all
+	return best
 }
 
 func agree(a, b float32) bool { return math.Abs(float64(a-b)) <= 1e-5*float64(b) }

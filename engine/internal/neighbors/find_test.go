@@ -25,7 +25,7 @@ func recall(t *testing.T, pts *space.Points, l *Lists, rows []int) float64 {
 	hits := 0
 	for _, i := range rows {
 		index, dist := l.Row(i)
-		farthest := bruteForce(pts, pts.Row(i), i)[l.K-1].Dist
+		farthest := bruteForce(pts, pts.Row(i), l.K, i)[l.K-1].Dist
 		for e, j := range index {
 			if int(j) == i || !agree(dist[e], float32(pts.Distance(i, int(j)))) {
 				t.Fatalf("row %d lists %d at %g", i, j, dist[e])
@@ -75,7 +75,7 @@ func TestTiesGoToTheLowestIndex(t *testing.T) {
 		l := mustFind(t, work.Background(), pts, 15)
 		for _, i := range someRows(pts.N, 100) {
 			index, _ := l.Row(i)
-			want := bruteForce(pts, pts.Row(i), i)[:15]
+			want := bruteForce(pts, pts.Row(i), 15, i)
 			if !slices.EqualFunc(index, want, func(j int32, n Neighbor) bool { return j == n.Index }) {
 				t.Fatalf("%s: row %d lists %v, want %v", name, i, index, want)
 			}

@@ -30,7 +30,7 @@ func TestIndexAgreesWithBruteForce(t *testing.T) {
 			x := mustIndex(t, pts)
 			for i := range queries.N {
 				q := queries.Row(i)
-				all := bruteForce(pts, q, -1)
+				all := bruteForce(pts, q, c.n, -1)
 				got := x.Nearest(q, 15, nil)
 				if !sameDistances(got, all[:min(15, c.n)]) {
 					t.Fatalf("%s %v: nearest are %v, want %v", name, c, got, all[:min(15, c.n)])

@@ -1,5 +1,3 @@
-//go:build !purego
-
 package space
 
 import "golang.org/x/sys/cpu"
