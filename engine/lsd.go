@@ -25,6 +25,9 @@ func decompose(g *groundwork, k int) (*solution, error) {
 		g.warn("no plane away from the origin fits the similarities, as when rows are centred, so %.6g was added to each; the objective includes it", d.Raised/g.valueUnit())
 	}
 	g.warnForced(d.Forced, k)
+	if d.Unseen > 0 && kernel.Pairs != nil {
+		g.warn("%d distinct items are like none of the %d clusters, so their weights say little; try a larger k or kernel=adaptive", d.Unseen, k)
+	}
 	quality, err := lsd.Measure(g.env, kernel, d.P)
 	if err != nil {
 		return nil, err

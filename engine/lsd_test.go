@@ -89,6 +89,14 @@ func TestLSDWeightCountsAsCopies(t *testing.T) {
 	}
 }
 
+func TestLSDWarnsOfItemsThatNoClusterExplains(t *testing.T) {
+	block := func(i int) int { return min(i/10, 2) }
+	list := pairsOf(24, true, func(i, j int) float64 { return float64(1 - min(1, block(i)-block(j))) })
+	if r := fitSound(t, list, "method=lsd k=2"); !hasWarning(r, "4 distinct items are like none of the 2 clusters") {
+		t.Errorf("warnings %q", r.Warnings)
+	}
+}
+
 func TestLSDOnALinearKernelOfLowRank(t *testing.T) {
 	s := drawBlobs(3, 300, 3, 2, 10) // around the origin, so no plane fits
 	if r := fitSound(t, s.Table, "method=lsd kernel=linear k=3"); s.agreement(r.Labels) != 1 || !hasWarning(r, "was added to each") {

@@ -18,7 +18,7 @@ func fitMargin(p *problem) (*solution, error) {
 		q.opts.Cut = cmp.Or(q.opts.Cut, "variance")
 	}
 	q.opts.Cut = cmp.Or(q.opts.Cut, "ncut")
-	return fitSimilarities(&q, q.opts.Cut == "variance", func(g *groundwork, k int) (*solution, error) {
+	s, err := fitSimilarities(&q, q.opts.Cut == "variance", func(g *groundwork, k int) (*solution, error) {
 		var prior []float64
 		if p.weighted {
 			if prior = p.mass; g.kept != nil {
@@ -27,6 +27,10 @@ func fitMargin(p *problem) (*solution, error) {
 		}
 		return partition(g, prior, k)
 	})
+	if err == nil {
+		s.facts = append(s.facts, Fact{"cut", q.opts.Cut})
+	}
+	return s, err
 }
 
 func partition(g *groundwork, prior []float64, k int) (*solution, error) {
@@ -46,7 +50,7 @@ func partition(g *groundwork, prior []float64, k int) (*solution, error) {
 	s := &solution{
 		k: k, weights: make([]float64, g.n*k), embedding: relaxed.Y.Data, axes: k - 1,
 		objective: rounded.Value / unit, converged: relaxed.Converged && rounded.Converged,
-		facts: []Fact{{"cut", g.opts.Cut}, {"cut_value", rounded.Value / unit}, {"relaxed_value", relaxed.Value / unit}},
+		facts: []Fact{{"cut_value", rounded.Value / unit}, {"relaxed_value", relaxed.Value / unit}},
 	}
 	for i, a := range rounded.Label {
 		s.weights[i*k+int(a)] = 1

@@ -138,6 +138,34 @@ func TestVariantsGiveExactlyK(t *testing.T) {
 	}
 }
 
+// Small, tied, unlinked and lopsided inputs get a sound answer or a reasoned refusal.
+func TestVariantsOnAwkwardInput(t *testing.T) {
+	for seed := range uint64(300) {
+		rng := rand.New(rand.NewPCG(seed, 9))
+		n, spread := 2+rng.IntN(14), float64(rng.IntN(3)*6)
+		value := func(int, int) float64 { return float64(rng.IntN(3)) * math.Exp(spread*rng.NormFloat64()) }
+		var weights []float64
+		for i := 0; i < n && seed%4 == 0; i++ {
+			weights = append(weights, math.Exp(2*rng.NormFloat64()))
+		}
+		table := drawRows(seed, n, 1, func(*rand.Rand, int) []float64 { return []float64{value(0, 0), value(0, 0)} }).Table
+		list := pairsOf(n, rng.IntN(2) == 0, value)
+		table.Weights, list.Weights, list.Distances = weights, weights, seed%3 == 2
+		options := everyVariant[rng.IntN(len(everyVariant))] + []string{"", " k=2", " k=3", " k=5"}[rng.IntN(4)] +
+			[]string{"", "", " kernel=linear", " kernel=gaussian", " kernel=diffusion"}[rng.IntN(5)]
+		r, err := fitText(t, []Data{table, list, list}[seed%3], options)
+		switch {
+		case err != nil:
+			reasons := []string{"is not used with", "more than the number of distinct items", "kernel=linear the similarities have too few"}
+			if !slices.ContainsFunc(reasons, func(reason string) bool { return strings.Contains(err.Error(), reason) }) {
+				t.Errorf("seed %d, %s: %v", seed, options, err)
+			}
+		case unsound(r) != "" || r.K > 1 && math.IsNaN(factOf(r, "objective")):
+			t.Errorf("seed %d, %s: %s, summary %v", seed, options, unsound(r), r.Summary)
+		}
+	}
+}
+
 func TestVariantsDoNotDependOnThreadsOrOrder(t *testing.T) {
 	s := drawBlobs(4, 2500, 3, 2, 5)
 	reversed := firstRows(2500)

@@ -38,29 +38,38 @@ func Cosine(env *work.Env, psi dense.Matrix, weight []float64) (*Matrix, error) 
 const radiusSample = 1000
 
 // PointRadius returns the distance within which the given share of all pairs of
-// unequal items lie.
+// unequal items lie, or the median distance to a nearest neighbour if that is more.
 func PointRadius(env *work.Env, pts *space.Points, weight []float64, share float64) (float64, error) {
-	h, step := newHistogram(), work.Chunks(pts.N, radiusSample)
+	pairs, nearest, step := newHistogram(), newHistogram(), work.Chunks(pts.N, radiusSample)
 	for i := 0; i < pts.N && env.Err() == nil; i += step {
-		for j := 0; j < i; j += step {
-			h.add(pts.Distance(i, j), weight[i]*weight[j])
+		least := math.Inf(1)
+		for j := 0; j < pts.N; j += step {
+			if d := pts.Distance(i, j); d > 0 {
+				pairs.add(d, weight[i]*weight[j])
+				least = min(least, d)
+			}
 		}
+		nearest.add(least, 1)
 	}
-	return h.below(share * floats.Sum(h)), env.Err()
+	return max(pairs.below(share*floats.Sum(pairs)), nearest.median()), env.Err()
 }
 
 // ListRadius is [PointRadius] for listed distances. Pairs that are not listed
-// are far apart, and the radius is at most the median of those that are.
+// are far apart, and no more than half of those that are count as near.
 func ListRadius(env *work.Env, distances *graph.Graph, weight []float64, share float64) (float64, error) {
-	h := newHistogram()
+	pairs, nearest := newHistogram(), newHistogram()
 	for i := 0; i < distances.N && env.Err() == nil; i++ {
 		to, d := distances.Row(i)
 		for e, j := range to {
-			h.add(d[e], weight[i]*weight[j])
+			pairs.add(d[e], weight[i]*weight[j])
+		}
+		if len(d) > 0 {
+			nearest.add(floats.Min(d), 1)
 		}
 	}
 	items := floats.Sum(weight)
-	return h.below(min(share*(items*items-floats.Dot(weight, weight)), floats.Sum(h)/2)), env.Err()
+	near := min(share*(items*items-floats.Dot(weight, weight)), floats.Sum(pairs)/2)
+	return max(pairs.below(near), nearest.median()), env.Err()
 }
 
 // histogram counts positive numbers in bins 1% wide. Floats sort as their bits
@@ -72,10 +81,12 @@ const droppedBits = 52 - 7
 func newHistogram() histogram { return make(histogram, 1<<(63-droppedBits)) }
 
 func (h histogram) add(value, count float64) {
-	if value > 0 {
+	if value > 0 && !math.IsInf(value, 1) {
 		h[math.Float64bits(value)>>droppedBits] += count
 	}
 }
+
+func (h histogram) median() float64 { return h.below(floats.Sum(h) / 2) }
 
 // below returns the value under which the given count lies, or 1 if h is empty.
 func (h histogram) below(count float64) float64 {

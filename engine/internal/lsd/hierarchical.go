@@ -93,17 +93,13 @@ func (l leaf) split(env *work.Env, kernel *affinity.Matrix) (halves []leaf, conv
 	return halves, converged, nil
 }
 
-// faint is the share of the longest row of Z below which a row, or its distance
-// from the boundary, is within the error of the eigenvectors.
-const faint = 1e-4
-
 // bisect is Algorithm 1 for k = 2, where the plane is a line and the boundary
 // its middle. Of three or more unlinked groups, two eigenvectors may leave some
 // at the origin, to be cut up by round-off. So K is then raised, which puts
 // every group somewhere on the line, and what still lies on the boundary stays together.
 func bisect(env *work.Env, kernel *affinity.Matrix) (side []int32, converged bool, err error) {
 	pl, err := newPlane(env, kernel, 2, false)
-	if err == nil && pl.raised == 0 && pl.missesRows() {
+	if err == nil && pl.raised == 0 && pl.unseen() > 0 {
 		pl, err = newPlane(env, kernel, 2, true)
 	}
 	if err != nil {
@@ -128,13 +124,4 @@ func bisect(env *work.Env, kernel *affinity.Matrix) (side []int32, converged boo
 		}
 	}
 	return side, pl.converged, nil
-}
-
-func (pl *plane) missesRows() bool {
-	shortest, longest := math.Inf(1), 0.0
-	for i := range pl.z.Rows {
-		length := floats.Norm(pl.z.Row(i), 2)
-		shortest, longest = min(shortest, length), max(longest, length)
-	}
-	return shortest < faint*longest
 }

@@ -25,7 +25,9 @@ type Decomposition struct {
 	// Raised is the amount that had to be added to every entry of K, or 0.
 	Raised float64
 	// Forced counts the clusters that had to be given a node.
-	Forced    int
+	Forced int
+	// Unseen counts the nodes on which the top k eigenvectors vanish.
+	Unseen    int
 	Converged bool
 }
 

@@ -123,6 +123,20 @@ func (pl *plane) farthest() int {
 	return node
 }
 
+// faint is the share of the longest row of Z below which a row, or its distance
+// from a boundary, is within the error of the eigenvectors.
+const faint = 1e-4
+
+// unseen counts the nodes on which all k eigenvectors vanish.
+func (pl *plane) unseen() int {
+	length := make([]float64, pl.z.Rows)
+	for i := range length {
+		length[i] = floats.Dot(pl.z.Row(i), pl.z.Row(i))
+	}
+	least := faint * faint * floats.Max(length)
+	return floats.Count(func(v float64) bool { return v < least }, length)
+}
+
 // place returns the rotated rows, projected onto the simplex.
 func (pl *plane) place(env *work.Env, rotation dense.Matrix) (dense.Matrix, error) {
 	p, err := tall.Times(env, pl.x, rotation)
@@ -135,5 +149,5 @@ func (pl *plane) place(env *work.Env, rotation dense.Matrix) (dense.Matrix, erro
 // finish makes an answer of p.
 func (pl *plane) finish(env *work.Env, p dense.Matrix, converged bool) (*Decomposition, error) {
 	forced, err := occupy(env, p)
-	return &Decomposition{P: p, Z: pl.z, Raised: pl.raised, Forced: forced, Converged: converged && pl.converged}, err
+	return &Decomposition{P: p, Z: pl.z, Raised: pl.raised, Forced: forced, Unseen: pl.unseen(), Converged: converged && pl.converged}, err
 }

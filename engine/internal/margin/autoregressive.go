@@ -34,15 +34,18 @@ const stiff = 1e-3
 // iteration to part them. There the answer is sought among the slow modes of the
 // Laplacian, which then are nearly those of L.
 func (a *Autoregression) Relax(env *work.Env, k int) (*Relaxation, error) {
-	r, last, err := a.amongSlowModes(env, k)
-	if err != nil || !r.Approximate {
-		return r, err
-	}
 	ceiling, err := a.ceiling(env)
-	if err != nil || last < stiff*ceiling {
-		return r, err
+	if err != nil {
+		return nil, err
 	}
 	n := a.Graph.N
+	// The error of the slow modes falls as the square of γ(k)/γ(modes). A graph
+	// with few more nodes than that is solved densely.
+	if modes := 2*k + 16; n > max(100, 2*modes) {
+		if r, last, err := a.amongSlowModes(env, k, modes); err != nil || last < stiff*ceiling {
+			return r, err
+		}
+	}
 	first, second := a.laplacian(1), a.laplacian(-1)
 	for i := range n {
 		first.Scale[i] *= a.Count[i] / a.Degree[i]
@@ -88,17 +91,13 @@ func (a *Autoregression) ceiling(env *work.Env) (float64, error) {
 		}
 		sums[i] *= 2 / a.Pi[i]
 	})
-	return floats.Max(sums), err
+	return 1.1 * floats.Max(sums), err // strictly above, to keep clear of the constant's zero
 }
 
 // amongSlowModes is the Rayleigh–Ritz solution, with its highest eigenvalue.
 // The modes are those of (D − W)ψ = γ·D²ψ, as L is diagonal in them.
-func (a *Autoregression) amongSlowModes(env *work.Env, k int) (*Relaxation, float64, error) {
+func (a *Autoregression) amongSlowModes(env *work.Env, k, modes int) (*Relaxation, float64, error) {
 	n := a.Graph.N
-	modes := min(n, 2*k+16) // the error falls as the square of γ(k)/γ(modes)
-	if n <= 100 {
-		modes = n
-	}
 	mass, scale := make([]float64, n), floats.Max(a.Degree)
 	for i, d := range a.Degree {
 		// The floor keeps the rates of nearly isolated items within the solver's range.
@@ -128,7 +127,7 @@ func (a *Autoregression) amongSlowModes(env *work.Env, k int) (*Relaxation, floa
 	if err != nil {
 		return nil, 0, err
 	}
-	r := &Relaxation{Pi: a.Pi, Value: max(0, -floats.Sum(values[:k-1])), Approximate: basis.Cols < n-1, Converged: pairs.Converged}
+	r := &Relaxation{Pi: a.Pi, Value: max(0, -floats.Sum(values[:k-1])), Approximate: true, Converged: pairs.Converged}
 	r.Y, err = tall.Times(env, basis, vectors.Columns(0, k-1))
 	return r, -values[k-2], err
 }
