@@ -167,3 +167,21 @@ func BenchmarkEdges(b *testing.B) {
 		}
 	}
 }
+
+func TestUnlinkedAndMissingNodes(t *testing.T) {
+	e, s := drawCommunities(3, 200, 2, 8, 0.02)
+	e.link(200, 200, 1)
+	e.link(201, 0, 0)
+	e.link(202, 0, math.NaN())
+	e.Nodes++
+	for _, options := range []string{"", "select=first_gap", "method=lsd kernel=adaptive", "method=margin"} {
+		r := fitSound(t, e, options+" k=2")
+		if s.agreement(r.Labels[:200]) < 0.95 || !slices.Equal(r.Status[200:], []Status{Outlier, Outlier, Missing, Outlier}) {
+			t.Errorf("%q: sizes %v, statuses %v", options, clusterSizes(r), r.Status[200:])
+		}
+		r = fitSound(t, e, options+" k=2 outliers=keep")
+		if !slices.Equal(r.Status[200:], []Status{Assigned, Assigned, Missing, Assigned}) {
+			t.Errorf("%q, keeping outliers: statuses %v", options, r.Status[200:])
+		}
+	}
+}

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/sqlcluster/sqlcluster/engine/internal/edgelist"
 	"github.com/sqlcluster/sqlcluster/engine/internal/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/macrostate"
 	"github.com/sqlcluster/sqlcluster/engine/internal/neighbors"
@@ -103,16 +102,16 @@ func (parts *graphParts) attach(k int) ([]int, error) {
 		rank[part] = int32(r)
 	}
 	// A set is named by its lowest rank, which is below k if it holds a cluster.
-	sets := edgelist.NewSets(parts.count)
+	sets := graph.NewSets(parts.count)
 	for _, link := range links {
-		a, b := sets.First(rank[parts.label[link.A]]), sets.First(rank[parts.label[link.B]])
+		a, b := sets.Find(rank[parts.label[link.A]]), sets.Find(rank[parts.label[link.B]])
 		if int(max(a, b)) >= k {
 			sets.Join(a, b)
 		}
 	}
 	cluster := make([]int, parts.count)
 	for part := range cluster {
-		if cluster[part] = int(sets.First(rank[part])); cluster[part] >= k {
+		if cluster[part] = int(sets.Find(rank[part])); cluster[part] >= k {
 			cluster[part] = -1
 		}
 	}

@@ -12,6 +12,10 @@ import (
 	"github.com/sqlcluster/sqlcluster/engine/internal/published"
 )
 
+// gapTol gives eigenvalues to about eight digits, and weights to a tenth of what
+// refinement resolves. The vectors below a gap converge much further than that.
+const gapTol = 1e-4
+
 // decompose finds the eigenpairs that judge every k up to top, and lists the gaps.
 func (g *gapSearch) decompose(top int) error {
 	if err := g.solveWithinRange(min(top+1, g.p.n)); err != nil {
@@ -41,7 +45,7 @@ func (g *gapSearch) solveWithinRange(m int) (err error) {
 	// preconditioning allows and typical ones, which must not be flattened.
 	const cuts, deepest = 3, 200
 	for cut := 0; ; cut++ {
-		if g.pairs, err = eigen.Smallest(g.p.env, g.net.graph, g.net.pi, m, eigen.Options{}); err != nil || m <= g.components {
+		if g.pairs, err = eigen.Smallest(g.p.env, g.net.graph, g.net.pi, m, eigen.Options{Tol: gapTol}); err != nil || m <= g.components {
 			return err
 		}
 		excess := published.Excess(g.net.graph, g.net.pi, g.pairs.Values[g.components])

@@ -183,3 +183,29 @@ func TestDepthMultipliesWeightsAlongThePath(t *testing.T) {
 		t.Errorf("max_k=4: sizes %v, warnings %q", clusterSizes(r), r.Warnings)
 	}
 }
+
+func TestGapRulesOnTheAdaptiveKernel(t *testing.T) {
+	for _, apart := range []float64{7, 100} {
+		s := drawBlobs(1, 900, 3, 2, apart)
+		for _, rule := range []string{"select=first_gap", "select=last_gap"} {
+			expectGroups(t, s, fitSound(t, s.Table, rule), 3, 0.98)
+		}
+	}
+}
+
+func TestDepthWithEveryRule(t *testing.T) {
+	s := drawRows(3, 1200, 4, func(rng *rand.Rand, group int) []float64 {
+		return []float64{200*float64(group/2) + rng.NormFloat64(), 7*float64(group%2) + rng.NormFloat64()}
+	}).withRow(4, 100, 900)
+	for _, rule := range []string{"select=auto", "select=first_gap", "select=last_gap", "select=first_gap outliers=prune"} {
+		var weights [][]float64
+		for _, threads := range []string{" threads=1", " threads=3"} {
+			r := fitSound(t, s.Table, "scale=none depth=2 "+rule+threads)
+			expectGroups(t, s, r, 4, 0.98)
+			weights = append(weights, r.Weights)
+		}
+		if !sameBits(weights[0], weights[1]) {
+			t.Errorf("%s: the weights depend on the threads", rule)
+		}
+	}
+}

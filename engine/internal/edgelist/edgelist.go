@@ -165,7 +165,7 @@ func (l List) objection(v float64) string {
 // number sets Node, merging the items that zero distances join, and returns the
 // number of nodes.
 func (n *Network) number(l List, edges []graph.Edge, missing []bool) int {
-	sets, merged := NewSets(l.Items), 0
+	sets, merged := graph.NewSets(l.Items), 0
 	for _, e := range edges {
 		if l.Distances && e.W == 0 && sets.Join(e.A, e.B) {
 			merged++
@@ -177,7 +177,7 @@ func (n *Network) number(l List, edges []graph.Edge, missing []bool) int {
 	n.Node = make([]int32, l.Items)
 	nodes := 0
 	for item := range n.Node {
-		switch first := sets.First(int32(item)); {
+		switch first := sets.Find(int32(item)); {
 		case missing[item]:
 			n.Node[item] = -1
 		case int(first) < item:

@@ -154,6 +154,9 @@ func representatives(env *work.Env, psi rows) ([]int, error) {
 		axes = append(axes, axis)
 		offset := floats.Dot(axis, origin)
 		next, _, err := psi.argmax(env, func(i int) float64 {
+			if height[i] < 0.25 { // so never the farthest, and not worth reading
+				return height[i]
+			}
 			along := floats.Dot(axis, psi.row(i)) - offset
 			height[i] -= along * along
 			return height[i]
