@@ -30,4 +30,4 @@ func subtractVector(dst, a, b []float32) (norm, peak float32)
 func quantizeVector(code []uint64, src []float32, scale float32)
 
 //go:noescape
-func siftVector(heads []head, codes []int8, code []uint64, slack int16, base, weight, limit, doubt float32, out *[Lanes]float32) (block int, lanes, doubtful uint32)
+func siftVector(heads []head, codes []byte, code []uint64, slack int16, base, weight, limit, doubt float32, out *[Lanes]float32) (block int, lanes, doubtful uint32)

@@ -26,6 +26,6 @@ func subtractVector(dst, a, b []float32) (norm, peak float32) { return subtractG
 
 func quantizeVector(code []uint64, src []float32, scale float32) { quantizeGo(code, src, scale) }
 
-func siftVector(heads []head, codes []int8, code []uint64, slack int16, base, weight, limit, doubt float32, out *[Lanes]float32) (block int, lanes, doubtful uint32) {
+func siftVector(heads []head, codes []byte, code []uint64, slack int16, base, weight, limit, doubt float32, out *[Lanes]float32) (block int, lanes, doubtful uint32) {
 	return siftGo(heads, codes, code, slack, base, weight, limit, doubt, out)
 }

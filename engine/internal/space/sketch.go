@@ -1,6 +1,9 @@
 package space
 
-import "math"
+import (
+	"encoding/binary"
+	"math"
+)
 
 // Sketch holds points in blocks, at one byte a coordinate, and estimates their
 // costs from a query in a quarter of the operations that measuring takes.
@@ -18,7 +21,7 @@ type Sketch struct {
 
 	pairs int // of coordinates, padded to a multiple of four
 	heads []head
-	codes []int8 // by block, pair of coordinates, slot and coordinate
+	codes []byte // signed; by block, pair of coordinates, slot and coordinate
 }
 
 // head describes the points of a block.
@@ -53,7 +56,7 @@ func NewSketch(p *Points, count int) *Sketch {
 	s := &Sketch{Points: p, ID: make([]int32, count*Lanes), heads: make([]head, count)}
 	if !p.Manhattan {
 		s.pairs = max((p.Dim+7)/8, 1) * 4
-		s.codes = make([]int8, count*s.pairs*2*Lanes)
+		s.codes = make([]byte, count*s.pairs*2*Lanes)
 	}
 	return s
 }
@@ -83,7 +86,7 @@ func (s *Sketch) Pack(first int, rows []int32, centre []float32) {
 		codes, sum := s.codes[block*s.pairs*2*Lanes+2*slot(lane):], 0
 		for pair, c := range v.code {
 			a, b := int8(c-offset), int8(c>>8-offset)
-			codes[pair*2*Lanes], codes[pair*2*Lanes+1] = a, b
+			codes[pair*2*Lanes], codes[pair*2*Lanes+1] = byte(a), byte(b)
 			sum += int(a) + int(b)
 		}
 		// The sums may wrap around on the way, since the true total fits.
@@ -193,17 +196,10 @@ func quantizeGo(code []uint64, src []float32, scale float32) {
 	}
 }
 
-func siftGo(heads []head, codes []int8, code []uint64, slack int16, base, weight, limit, doubt float32, out *[Lanes]float32) (block int, lanes, doubtful uint32) {
+func siftGo(heads []head, codes []byte, code []uint64, slack int16, base, weight, limit, doubt float32, out *[Lanes]float32) (block int, lanes, doubtful uint32) {
 	for block = range heads {
 		h := &heads[block]
-		sums := h.bias
-		for _, c := range code {
-			a, b, points := int16(uint8(c)), int16(uint8(c>>8)), (*[2 * Lanes]int8)(codes)
-			for i := range sums {
-				sums[i] += a*int16(points[2*i]) + b*int16(points[2*i+1])
-			}
-			codes = codes[2*Lanes:]
-		}
+		sums := productsGo(codes[block*len(code)*2*Lanes:], code)
 		for lane := range Lanes {
 			product := min(int32(sums[slot(lane)])+int32(slack), math.MaxInt16) << 16
 			estimate := h.norm[lane] - float32(product)*h.step[lane]*weight
@@ -216,4 +212,34 @@ func siftGo(heads []head, codes []int8, code []uint64, slack int16, base, weight
 		}
 	}
 	return len(heads), 0, 0
+}
+
+// productsGo returns the query's product with each point of a block, by slot. It
+// multiplies four points at a time, as the digits of a number in base 2¹⁶. Their
+// carries cancel in the end, since every total fits in a digit.
+func productsGo(codes []byte, code []uint64) (sums [Lanes]int16) {
+	const ones = 0x0001_0001_0001_0001
+	times := func(points []byte, a, b uint64) uint64 {
+		raised := binary.LittleEndian.Uint64(points) ^ 0x8080*ones // each byte by 128
+		return a*(raised&(0xff*ones)) + b*(raised>>8&(0xff*ones))
+	}
+	for first := 0; first < Lanes; first += 16 {
+		var w0, w1, w2, w3, total uint64
+		for pair, c := range code {
+			a, b := c&0xff-offset, c>>8&0xff-offset
+			points := (*[32]byte)(codes[2*(pair*Lanes+first):])
+			w0 += times(points[0:], a, b)
+			w1 += times(points[8:], a, b)
+			w2 += times(points[16:], a, b)
+			w3 += times(points[24:], a, b)
+			total += a + b
+		}
+		for i, word := range [...]uint64{w0, w1, w2, w3} {
+			word += (1<<15 - 128*total) * ones // every digit positive
+			for digit := range 4 {
+				sums[first+4*i+digit] = int16(word>>(16*digit) ^ 1<<15)
+			}
+		}
+	}
+	return sums
 }

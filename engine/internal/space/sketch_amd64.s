@@ -90,7 +90,7 @@ done:
 	VFNMADD213PS head_norm+4*lane(DI), Y13, estimate; \
 	VCMPPS       $1, Y14, estimate, y
 
-// func siftVector(heads []head, codes []int8, code []uint64, slack int16, base, weight, limit, doubt float32, out *[Lanes]float32) (block int, lanes, doubtful uint32)
+// func siftVector(heads []head, codes []byte, code []uint64, slack int16, base, weight, limit, doubt float32, out *[Lanes]float32) (block int, lanes, doubtful uint32)
 TEXT ·siftVector(SB), NOSPLIT, $0-120
 	MOVQ         heads_base+0(FP), DI
 	MOVQ         heads_len+8(FP), R10
