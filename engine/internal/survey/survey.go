@@ -85,7 +85,7 @@ func Run(env *work.Env, net Network, k, maxK int) (*Survey, error) {
 		return s, nil
 	}
 	for _, gap := range s.largestGaps() {
-		if err := s.descend(gap, gap); err != nil {
+		if err := s.descend(gap, 2); err != nil {
 			return nil, err
 		}
 	}

@@ -22,7 +22,7 @@ func (e Evidence) Weaker(other Evidence) Evidence {
 
 // Chance describes the valleys that an unbroken cloud shows by accident.
 type Chance struct {
-	// Scatter is the variance of the spacing, relative to that of random draws.
+	// Scatter scales the noise. It is 1 for random draws, and less for evenly laid points.
 	Scatter float64
 	// Clumping is 1 where neighbours share most of their neighbours, so that
 	// one void removes many edges, and less where edges vary independently.
