@@ -93,7 +93,7 @@ func TestChoosesK(t *testing.T) {
 		"long and thin": {drawRows(9, 2400, 3, func(rng *rand.Rand, g int) []float64 {
 			return []float64{30 * rng.Float64(), float64(g) + 0.12*rng.NormFloat64()}
 		}), 3, 0.98},
-		"spirals": {drawRows(10, 450, 3, func(rng *rand.Rand, g int) []float64 {
+		"spirals": {drawRows(10, 1200, 3, func(rng *rand.Rand, g int) []float64 {
 			turn := 2 + 7*rng.Float64()
 			sin, cos := math.Sincos(turn + 2*math.Pi*float64(g)/3)
 			return []float64{turn * cos, turn * sin}

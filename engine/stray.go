@@ -1,9 +1,14 @@
 package engine
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sqlcluster/sqlcluster/engine/internal/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/valley"
 )
+
+// minorShare is how many times smaller than an average cluster a minor component is.
+const minorShare = 10
 
 // strayNodes marks what outliers=auto sets aside, or returns nil if that is
 // nothing: nodes far from all but a few others, and components too small to be
@@ -19,8 +24,13 @@ func strayNodes(p *problem, net *network) []bool {
 	if net.components > 1 && (net.adaptive == nil || p.points == nil) {
 		label, count := net.graph.Components()
 		rows := graph.Group(label, count).Sum(p.count)
+		least := valley.Smallest(p.n)
+		if k := p.opts.K; k > 0 && count > k {
+			// They cannot all be clusters, and nothing says which belong together.
+			least = max(least, min(floats.Max(rows), floats.Sum(rows)/float64(k))/minorShare)
+		}
 		for i, c := range label {
-			stray[i] = stray[i] || rows[c] < valley.Smallest(p.n)
+			stray[i] = stray[i] || rows[c] < least
 		}
 	}
 	strays := 0

@@ -8,6 +8,7 @@ import (
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 
+
 // regime is the shape of the kernel. It slides between two settings with the
 // share of neighbours that are mutual, which falls as the dimension rises.
 type regime struct {
@@ -57,7 +58,7 @@ const (
 func weigh(env *work.Env, g *graph.Graph, in Input, s *scales, r regime) (*valley.Terrain, error) {
 	t := &valley.Terrain{
 		Flux:  &graph.Graph{N: g.N, Start: g.Start, To: g.To, W: make([]float64, len(g.W))},
-		Noise: make([]float64, g.N), Rows: in.Count, Chance: r.chance,
+		Noise: make([]float64, g.N), Step: make([]float64, g.N), Rows: in.Count, Chance: r.chance,
 	}
 	// Each node's factors, side by side as an edge needs them all.
 	type factors struct{ perOwn, perLocal, temper, mass, perCount float64 }
@@ -71,7 +72,7 @@ func weigh(env *work.Env, g *graph.Graph, in Input, s *scales, r regime) (*valle
 		if s.rounded { // an edge then stands for many pairs of rows, and is that much steadier
 			f.perCount = 1 / math.Sqrt(in.Count[i])
 		}
-		nodes[i] = f
+		nodes[i], t.Step[i] = f, s.local[i]/s.typical
 	}
 	return t, env.For(g.N, grain, func(lo, hi, _ int) {
 		for i := lo; i < hi; i++ {

@@ -197,3 +197,17 @@ func TestSmallestStopsWhenCancelled(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestSmallestWithAFewHeavyNodes(t *testing.T) {
+	g := new(builder).torus(20).graph()
+	pi := slices.Repeat([]float64{1e-11}, g.N)
+	pi[0], pi[210] = 1, 1
+	p, err := Smallest(work.Background(), g, pi, 2, Options{Tol: 1e-3})
+	if err != nil || !p.Converged {
+		t.Fatalf("error %v, or not converged", err)
+	}
+	// The two are opposite on the torus, so ψ₁ is ±1 on them and harmonic between.
+	if a, b, between := p.Vectors[1], p.Vectors[2*210+1], p.Vectors[2*105+1]; math.Abs(a*b+1) > 1e-6 || math.Abs(between) > 1e-3 {
+		t.Errorf("ψ₁ is %g and %g on the heavy nodes and %g midway", a, b, between)
+	}
+}

@@ -100,12 +100,37 @@ func (it *iteration) restart() error {
 	if err != nil {
 		return err
 	}
+	if sound := orthonormalize(measured.Columns(0, b)); sound.Rows < b {
+		if err := it.refill(sound); err != nil {
+			return err
+		}
+		if measured, err = it.products(it.x, it.x); err != nil {
+			return err
+		}
+	}
 	basis, values, ritz, err := rayleighRitz(measured.Columns(0, b), measured.Columns(b, 2*b), b)
 	if err != nil {
 		return err
 	}
 	it.values, it.pEnergy = values, dense.Matrix{}
 	return it.combine(transpose(times(ritz, basis)), it.x)
+}
+
+// refill keeps the given combinations of x and replaces its other columns, which
+// depend on those, by noise. The noise is even in the metric of the masses:
+// otherwise a few heavy nodes would be all that tells the columns apart.
+func (it *iteration) refill(sound dense.Matrix) error {
+	mix := dense.New(it.x.Cols, it.x.Cols)
+	mix.Slice(0, sound.Rows).Copy(sound)
+	if err := it.combine(transpose(mix), it.x); err != nil {
+		return err
+	}
+	fresh := it.x.Columns(sound.Rows, it.x.Cols)
+	randomize(it.env, fresh)
+	for i, mass := range it.mass {
+		floats.Scale(1/math.Sqrt(mass), fresh.Row(i))
+	}
+	return it.confine(it.x)
 }
 
 // rayleighRitz solves the problem in a subspace with the given Gram matrices. It

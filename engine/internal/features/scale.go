@@ -2,15 +2,14 @@ package features
 
 import "slices"
 
-// plainlyDifferent returns the ratio of ranges beyond which this many columns
-// are taken to be in different units. Up to three may well be coordinates of a
-// physical space, whose shapes rescaling would distort. More are measurements,
-// and ranges that differ by chance stay within a factor of 2.
-func plainlyDifferent(columns int) float64 {
-	if columns <= 3 {
-		return 20
-	}
-	return 2
+// plainlyDifferent says whether columns with these ranges are in different
+// units. Up to three may well be coordinates of a physical space, whose shapes
+// rescaling would distort, so it takes a ratio of 20. More are measurements, and
+// a ratio of 2 between the quartiles of the ranges is enough. A few wide columns
+// among many alike are not: they are wide because the groups differ in them.
+func plainlyDifferent(widths []float64) bool {
+	w, n := slices.Sorted(slices.Values(widths)), len(widths)
+	return w[n-1]/20 > w[0] || n > 3 && w[3*n/4]/2 > w[n/4]
 }
 
 // autoScale is the rule of scale=auto. widths has the range of each column of
@@ -25,7 +24,7 @@ func autoScale(widths []float64, categories bool) (scale string) {
 		return "none"
 	case categories: // a change of category shares no unit with a number
 		return "range"
-	case slices.Max(widths)/plainlyDifferent(len(widths)) > slices.Min(widths):
+	case plainlyDifferent(widths):
 		return "range"
 	}
 	return "none"

@@ -96,3 +96,29 @@ func slowest(degree, mass []float64, keep int) []int32 {
 	}
 	return best
 }
+
+// FoldTrees groups each dangling tree with the node from which it hangs. A
+// component that is a tree becomes one group.
+func (g *Graph) FoldTrees() (parent []int32, count int) {
+	links, sets := make([]int, g.N), NewSets(g.N)
+	var leaves []int32
+	for i := range links {
+		if links[i] = g.Start[i+1] - g.Start[i]; links[i] == 1 {
+			leaves = append(leaves, int32(i))
+		}
+	}
+	for at := 0; at < len(leaves); at++ {
+		leaf := leaves[at]
+		links[leaf] = 0
+		to, _ := g.Row(int(leaf))
+		for _, j := range to {
+			if links[j] > 0 {
+				sets.Join(leaf, j)
+				if links[j]--; links[j] == 1 {
+					leaves = append(leaves, j)
+				}
+			}
+		}
+	}
+	return sets.Labels()
+}

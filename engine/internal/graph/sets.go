@@ -28,3 +28,17 @@ func (s Sets) Join(i, j int32) bool {
 	s[max(i, j)] = min(i, j)
 	return i != j
 }
+
+// Labels numbers the sets in the order of their smallest members.
+func (s Sets) Labels() (label []int32, count int) {
+	label = make([]int32, len(s))
+	for i := range label {
+		if root := s.Find(int32(i)); int(root) < i {
+			label[i] = label[root]
+		} else {
+			label[i] = int32(count)
+			count++
+		}
+	}
+	return label, count
+}

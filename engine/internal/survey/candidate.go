@@ -3,6 +3,9 @@ package survey
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sqlcluster/sqlcluster/engine/internal/dense"
 	"github.com/sqlcluster/sqlcluster/engine/internal/valley"
 )
 
@@ -25,13 +28,16 @@ const (
 	// usual cut of an unbroken cloud.
 	doubtful = 0.5
 	// In observed networks edges are independent and clusters leak, so a plain
-	// candidate also passes on a gap of observedGap with valleys of observedSigmas.
-	observedGap, observedSigmas = 1.3, 1
+	// candidate also passes on a gap, if it has valleys of observedSigmas or the
+	// eigenvectors are nearly constant on its clusters.
+	observedGap, observedSigmas, observedFlatness = 1.15, 1.5, 0.85
+	// pathFlatness is that of a path cut in halves, about the most that no structure gives.
+	pathFlatness = 8 / (math.Pi * math.Pi)
 )
 
 // judge sums up the boundaries of a partition.
-func (s *Survey) judge(boundaries []valley.Boundary, pieces int) *Candidate {
-	c := &Candidate{K: len(boundaries), Evidence: valley.Certain(), pieces: pieces}
+func (s *Survey) judge(label []int32, boundaries []valley.Boundary, pieces int) *Candidate {
+	c := &Candidate{K: len(boundaries), Evidence: valley.Certain(), pieces: pieces, label: label}
 	weakest := make(map[int32]float64, c.K) // each cluster's boundaries, seen from either side
 	for _, b := range boundaries {
 		c.Evidence, weakest[b.From] = c.Weaker(b.Evidence), b.Strength
@@ -43,15 +49,39 @@ func (s *Survey) judge(boundaries []valley.Boundary, pieces int) *Candidate {
 		// Differences among the clearly false, or the clearly real, mean nothing.
 		c.support += math.Log(0.5 + min(3, max(0.7, weakest[b.From])))
 	}
-	bar := 1.0
+	c.Accepted = c.Strength >= 1
 	if c.plain() {
-		// These boundaries were not picked for their depth, and the more of them
-		// there are, the less likely that all are deep by chance.
-		bar = max(doubtful, math.Cbrt(2/float64(c.K)))
 		c.support += 0.3 * math.Sqrt(float64(c.K)) // about the noise of the sum
+		c.Accepted = c.Accepted || s.gapSupports(c)
 	}
-	c.Accepted = c.Strength >= bar || s.net.Observed && c.plain() && s.Gap(c.K) >= observedGap && c.Sigmas >= observedSigmas
 	return c
+}
+
+// gapSupports says whether the spectrum makes up for a plain candidate's shallow valleys.
+func (s *Survey) gapSupports(c *Candidate) bool {
+	gap := s.Gap(c.K)
+	if s.net.Observed && gap >= observedGap && (c.Sigmas >= observedSigmas || s.flatness(c) >= observedFlatness) {
+		return true
+	}
+	// These boundaries were not picked for their depth, and the more of them
+	// there are, the less likely that all are deep by chance.
+	return gap > s.Gap(c.K-1) && gap > s.Gap(c.K+1) && c.Strength >= max(doubtful, math.Cbrt(2/float64(c.K)))
+}
+
+// flatness returns the share of the variance of the first K eigenvectors that
+// lies between the clusters and not within them.
+func (s *Survey) flatness(c *Candidate) float64 {
+	sums, mass := dense.New(c.K, c.K), make([]float64, c.K)
+	for i, a := range c.label {
+		floats.AddScaled(sums.Row(int(a)), s.net.Pi[i], s.Pairs.Vectors[i*s.Pairs.M:][:c.K])
+		mass[a] += s.net.Pi[i]
+	}
+	between := 0.0
+	for a, m := range mass {
+		row := sums.Row(a)[1:]
+		between += floats.Dot(row, row) / m
+	}
+	return between / floats.Sum(mass) / float64(c.K-1)
 }
 
 // prefers says whether c should replace old. A plain candidate has the smoother

@@ -14,29 +14,44 @@ const (
 // it, and cuts keep their weight. It stops where that sheds few edges, which is
 // in many dimensions: there the groups would straddle the boundaries.
 func (s *Survey) coarsen() (err error) {
-	for g := s.net.Graph; g.N > searchNodes; g = s.net.Graph {
-		parent, count := g.Aggregate(g.Degrees(), s.net.Pi, spared)
-		groups := graph.Group(parent, count)
-		coarse, err := g.Contract(s.env, parent, groups)
-		if err != nil {
+	if s.net.Observed {
+		// A dangling chain is slow to leave, and would take an eigenvector.
+		// Where trees are most of the network, they are its structure.
+		parent, count := s.net.Graph.FoldTrees()
+		if count < len(parent) && count > max(len(parent)/2, s.K) {
+			if _, err := s.contract(parent, count, 1); err != nil {
+				return err
+			}
+		}
+	}
+	for shed := true; shed && s.net.Graph.N > searchNodes; {
+		parent, count := s.net.Graph.Aggregate(s.net.Graph.Degrees(), s.net.Pi, spared)
+		if shed, err = s.contract(parent, count, 0.25); err != nil {
 			return err
-		}
-		if 4*len(coarse.To) >= len(g.To) {
-			break
-		}
-		s.net.Graph, s.net.Pi = coarse, groups.Sum(s.net.Pi)
-		if s.parent == nil {
-			s.parent = parent
-			continue
-		}
-		for i, a := range s.parent {
-			s.parent[i] = parent[a]
 		}
 	}
 	if s.parent != nil {
 		s.net.Terrain, err = s.full.Terrain.Contract(s.env, s.parent, s.net.Graph.N)
 	}
 	return err
+}
+
+// contract merges the nodes that have the same parent, if that leaves at most the given share of the edges.
+func (s *Survey) contract(parent []int32, count int, share float64) (done bool, err error) {
+	groups := graph.Group(parent, count)
+	coarse, err := s.net.Graph.Contract(s.env, parent, groups)
+	if err != nil || float64(len(coarse.To)) > share*float64(len(s.net.Graph.To)) || count == len(parent) {
+		return false, err
+	}
+	s.net.Graph, s.net.Pi = coarse, groups.Sum(s.net.Pi)
+	if s.parent == nil {
+		s.parent = parent
+		return true, nil
+	}
+	for i, a := range s.parent {
+		s.parent[i] = parent[a]
+	}
+	return true, nil
 }
 
 // Node returns the node of the searched network that holds node i.

@@ -71,7 +71,7 @@ const grain = 4096
 func (s *Survey) minimize(g *graph.Graph, pi []float64) (*macrostate.Clustering, error) {
 	const attempts, lighten = 3, 1e-3
 	for attempt := 1; ; attempt++ {
-		pairs, err := eigen.Smallest(s.env, g, pi, s.K, eigen.Options{Tol: weightTol})
+		pairs, err := eigen.Smallest(s.env, g, pi, s.K, tolerance(g.N, weightTol))
 		if err != nil {
 			return nil, err
 		}

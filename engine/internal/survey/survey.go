@@ -70,13 +70,17 @@ func Run(env *work.Env, net Network, k, maxK int) (*Survey, error) {
 		}
 	}
 	n := s.net.Graph.N
-	most := min(n, max(k, net.Components, 2, n/pieceNodes), max(firstPieces, s.limit*3/2))
+	least := pieceNodes
+	if net.Observed {
+		least = 3 // a triangle
+	}
+	most := min(n, max(k, net.Components, 2, n/least), max(firstPieces, s.limit*3/2))
 	pieces := min(most, max(firstPieces, k*3/2, net.Components+firstPieces/3))
 	for {
 		if err := s.widen(pieces); err != nil {
 			return nil, err
 		}
-		if k > 0 || pieces == most || 2*s.Supported(pieces) <= pieces {
+		if k > 0 || pieces == most || !s.wantsMore(pieces) {
 			break
 		}
 		pieces = min(most, 2*pieces)
@@ -95,13 +99,27 @@ func Run(env *work.Env, net Network, k, maxK int) (*Survey, error) {
 	return s, nil
 }
 
+// wantsMore says whether there may be more clusters than so many pieces can show.
+func (s *Survey) wantsMore(pieces int) bool {
+	plain := s.Best[pieces]
+	return 2*s.Supported(pieces) > pieces || s.net.Observed && s.flatness(plain) >= pathFlatness
+}
+
+// tolerance asks for more digits than needed where they cost next to nothing.
+func tolerance(nodes int, needed float64) eigen.Options {
+	if nodes <= 1000 {
+		needed /= 100
+	}
+	return eigen.Options{Tol: needed}
+}
+
 // widen finds enough eigenvectors for so many pieces, and descends from there.
 func (s *Survey) widen(pieces int) (err error) {
 	if s.tried[pieces] {
 		return nil
 	}
 	n := s.net.Graph.N
-	if s.Pairs, err = eigen.Smallest(s.env, s.net.Graph, s.net.Pi, min(n, pieces+1), eigen.Options{Tol: roughTol}); err != nil {
+	if s.Pairs, err = eigen.Smallest(s.env, s.net.Graph, s.net.Pi, min(n, pieces+1), tolerance(n, roughTol)); err != nil {
 		return err
 	}
 	s.Best = append(s.Best, make([]*Candidate, pieces+1-len(s.Best))...)
@@ -130,9 +148,9 @@ func (s *Survey) descend(pieces, floor int) error {
 		if err != nil {
 			return err
 		}
-		c := s.judge(boundaries, pieces)
+		c := s.judge(p.Labels(), boundaries, pieces)
 		if s.prefers(c, s.Best[c.K]) {
-			c.label, s.Best[c.K] = p.Labels(), c
+			s.Best[c.K] = c
 		}
 		if c.K <= floor || c.Accepted && c.K <= s.limit && s.net.Graph.N > searchNodes {
 			break

@@ -37,19 +37,36 @@ type Chance struct {
 // cloud in a hundred is split.
 const (
 	geometry = 0.3
-	noise    = 10.5
+	noise = 8.5
 	exponent = 0.75
 	// No void among n random rows is much deeper than voidFloor + log n.
 	voidFloor = 4
 )
 
-// weigh compares a peak with the flux at the boundary, for two clusters of so many nodes.
-func (c Chance) weigh(top peak, boundary, nodes float64) Evidence {
-	if top.flux == 0 {
+// A foot counts once it has thick times as many nodes as a cut has edges, so
+// that it is several cuts deep. Its noise is then broad times a cut's.
+const thick, broad = 4, 0.6
+
+// weigh compares a profile with the flux at the boundary, for two clusters of so many nodes.
+func (c Chance) weigh(p profile, boundary, nodes float64) Evidence {
+	if p.peak == 0 {
 		return Evidence{}
 	}
-	depth := math.Log(top.flux) - math.Log(boundary)
-	accident := geometry + c.Scatter*noise*math.Pow(math.Log(2+nodes/top.edges)/top.edges, exponent)
-	accident = c.Clumping * min(accident, voidFloor+math.Log(nodes))
-	return Evidence{Depth: depth, Strength: depth / accident, Sigmas: (depth - geometry) * math.Sqrt(top.edges)}
+	depth := math.Log(p.peak) - math.Log(boundary)
+	e := Evidence{Depth: depth, Strength: depth / c.depth(p.edges, nodes, c.Scatter), Sigmas: (depth - geometry) * math.Sqrt(p.edges)}
+	// A broad valley need not be as deep as a crack: it is measured on more
+	// edges, and on cuts that were not picked for being weak. It is the only
+	// evidence that grows with the rows where clusters are thin, or on a line.
+	for i, flux := range p.foot {
+		if width := math.Ldexp(footNodes, i); width >= thick*p.edges {
+			e.Strength = max(e.Strength, math.Log(p.peak/max(flux, boundary))/c.depth(width, nodes, broad))
+		}
+	}
+	return e
+}
+
+// depth returns what chance gives at a cut of so many edges, with the noise scaled.
+func (c Chance) depth(edges, nodes, scale float64) float64 {
+	depth := geometry + scale*noise*math.Pow(math.Log(2+nodes/edges)/edges, exponent)
+	return c.Clumping * min(depth, voidFloor+math.Log(nodes))
 }

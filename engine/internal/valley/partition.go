@@ -35,12 +35,12 @@ type Partition struct {
 	places  [][]int32 // scratch space for each worker
 
 	// These are by cluster.
-	members [][]int32
-	rows    []float64
-	nodes   []float64 // before any contraction
-	total   []float64 // flux through its nodes
-	cut     [][]float64
-	peaks   []map[int32]peak // towards each neighbour, as far as measured
+	members  [][]int32
+	rows     []float64
+	nodes    []float64 // before any contraction
+	total    []float64 // flux through its nodes
+	cut      [][]float64
+	profiles []map[int32]profile // towards each neighbour, as far as measured
 }
 
 // NewPartition takes a label below k for each node.
@@ -49,10 +49,10 @@ func NewPartition(env *work.Env, t *Terrain, label []int32, k int) *Partition {
 	p := &Partition{
 		env: env, terrain: t, label: slices.Clone(label), members: make([][]int32, k), cut: make([][]float64, k),
 		rows: groups.Sum(t.Rows), total: groups.Sum(t.totals()), nodes: make([]float64, k),
-		peaks: make([]map[int32]peak, k), places: make([][]int32, env.Threads),
+		profiles: make([]map[int32]profile, k), places: make([][]int32, env.Threads),
 	}
 	for a := range k {
-		p.members[a], p.cut[a], p.peaks[a] = slices.Clip(groups.Of(a)), make([]float64, k), map[int32]peak{}
+		p.members[a], p.cut[a], p.profiles[a] = slices.Clip(groups.Of(a)), make([]float64, k), map[int32]profile{}
 		if len(p.members[a]) > 0 {
 			p.K++
 		}
@@ -103,17 +103,17 @@ func (p *Partition) neighbours(a int) []int32 {
 	return near[:min(len(near), rivals)]
 }
 
-// measure finds the peaks of cluster a that are not yet known.
+// measure finds the profiles of cluster a that are not yet known.
 func (p *Partition) measure(a, worker int) {
 	var in *interior
 	for _, b := range p.neighbours(a) {
-		if _, known := p.peaks[a][b]; known {
+		if _, known := p.profiles[a][b]; known {
 			continue
 		}
 		if in == nil {
 			in = p.interior(a, worker)
 		}
-		p.peaks[a][b] = in.peak(b)
+		p.profiles[a][b] = in.profile(b)
 	}
 }
 
@@ -171,14 +171,14 @@ func (p *Partition) weakest(a int) Boundary {
 		return worst
 	}
 	for _, b := range near {
-		e := p.terrain.Chance.weigh(p.peaks[a][b], p.cut[a][b], p.nodes[a]+p.nodes[b])
+		e := p.terrain.Chance.weigh(p.profiles[a][b], p.cut[a][b], p.nodes[a]+p.nodes[b])
 		if worst.To < 0 || e.Strength < worst.Strength {
 			worst.To = b
 		}
 		worst.Evidence = worst.Weaker(e)
 	}
 	if leak := floats.Sum(p.cut[a]) / p.total[a]; leak > maxLeak {
-		worst.Strength = min(worst.Strength, 1-leak)
+		worst.Strength = min(worst.Strength, (1-leak)/2)
 	}
 	if p.rows[a] < Smallest(max(len(p.label), len(p.terrain.parent))) {
 		worst.Evidence = worst.Weaker(Evidence{})
@@ -198,11 +198,11 @@ func (p *Partition) Erase(edge Boundary) {
 		p.cut[b][c] += p.cut[a][c]
 		p.cut[c][b] += p.cut[c][a]
 		if p.cut[c][a] > 0 { // otherwise its boundary with b is unchanged
-			delete(p.peaks[c], b)
+			delete(p.profiles[c], b)
 		}
 		p.cut[a][c], p.cut[c][a] = 0, 0
 	}
 	p.cut[b][b] = 0
-	clear(p.peaks[b])
+	clear(p.profiles[b])
 	p.K--
 }

@@ -1,33 +1,32 @@
 package valley
 
 import (
-	"cmp"
-	"math"
-	"slices"
-
 	"github.com/sqlcluster/sqlcluster/engine/internal/graph"
 )
 
 const (
-	// smoothing is the number of averaging passes over the depths.
-	smoothing = 4
 	// The profile is averaged over a fifth of the cluster, and at least leastWindow
 	// nodes, so that its peak is not one lucky cut.
 	windows, leastWindow = 5, 8
 )
 
-// peak is the top of a profile.
-type peak struct {
-	flux  float64
-	edges float64 // how many independent edges that flux amounts to
+// profile is the flux through cuts parallel to a boundary, in brief.
+type profile struct {
+	peak  float64
+	edges float64 // how many independent edges the peak amounts to
+	// foot has the mean flux over the nodes nearest the boundary: the first
+	// footNodes of them, then twice as many, and so on.
+	foot []float64
 }
+
+const footNodes = 16
 
 // interior is one cluster as a graph of its own.
 type interior struct {
 	graph *graph.Graph
 	// exits lists the edges that leave it, from a node to a cluster.
-	exits        []graph.Edge
-	noise, total []float64
+	exits              []graph.Edge
+	noise, total, step []float64
 }
 
 // interior cuts out the given nodes. place is scratch space, all zeros before and after.
@@ -38,7 +37,7 @@ func (t *Terrain) interior(nodes []int32, cluster func(node int32) int32, place 
 		size += t.Flux.Start[i+1] - t.Flux.Start[i]
 	}
 	g := &graph.Graph{N: n, Start: make([]int, n+1), To: make([]int32, 0, size), W: make([]float64, 0, size)}
-	in := &interior{graph: g, noise: make([]float64, n), total: make([]float64, n)}
+	in := &interior{graph: g, noise: make([]float64, n), total: make([]float64, n), step: make([]float64, n)}
 	for at, i := range nodes {
 		to, w := t.Flux.Row(int(i))
 		for e, j := range to {
@@ -49,7 +48,7 @@ func (t *Terrain) interior(nodes []int32, cluster func(node int32) int32, place 
 			}
 		}
 		g.Start[at+1] = len(g.To)
-		in.noise[at], in.total[at] = t.Noise[i], t.total[i]
+		in.noise[at], in.total[at], in.step[at] = t.Noise[i], t.total[i], t.Step[i]
 	}
 	for _, i := range nodes {
 		place[i] = 0
@@ -57,9 +56,8 @@ func (t *Terrain) interior(nodes []int32, cluster func(node int32) int32, place 
 	return in
 }
 
-// peak returns the highest flux through a cut parallel to the boundary with the
-// other cluster.
-func (in *interior) peak(other int32) (top peak) {
+// profile moves a cut inwards from the boundary with the other cluster.
+func (in *interior) profile(other int32) (p profile) {
 	g := in.graph
 	out := make([]float64, g.N)
 	cut := 0.0
@@ -73,7 +71,8 @@ func (in *interior) peak(other int32) (top peak) {
 	// behind the node, of its noise, and of its total flux.
 	sums := make([][3]float64, g.N+1)
 	passed := make([]bool, g.N)
-	for at, i := range in.byDepth(out) {
+	for at, v := range in.byDepth(out) {
+		i := v.node
 		cut -= out[i]
 		to, w := g.Row(int(i))
 		for e, j := range to {
@@ -90,47 +89,12 @@ func (in *interior) peak(other int32) (top peak) {
 	width := max(1, min(g.N/2, max(g.N/windows, leastWindow)))
 	for lo := 0; lo+width <= g.N; lo += max(1, width/2) {
 		a, b := sums[lo], sums[lo+width]
-		if mean := (b[0] - a[0]) / float64(width); mean > top.flux && b[1] > a[1] {
-			top = peak{mean, mean * (b[2] - a[2]) / (b[1] - a[1])}
+		if mean := (b[0] - a[0]) / float64(width); mean > p.peak && b[1] > a[1] {
+			p.peak, p.edges = mean, mean*(b[2]-a[2])/(b[1]-a[1])
 		}
 	}
-	return top
-}
-
-// byDepth orders the nodes by their number of steps from those with flux out,
-// smoothed so that the cuts between them are not ragged.
-func (in *interior) byDepth(out []float64) []int32 {
-	g := in.graph
-	depth, order := make([]float64, g.N), make([]int32, 0, g.N)
-	for i, v := range out {
-		if v > 0 {
-			depth[i], order = 0.5, append(order, int32(i))
-		}
+	for nodes := footNodes; nodes <= width; nodes *= 2 {
+		p.foot = append(p.foot, sums[nodes][0]/float64(nodes))
 	}
-	for at := 0; at < len(order); at++ {
-		to, _ := g.Row(int(order[at]))
-		for _, j := range to {
-			if depth[j] == 0 {
-				depth[j], order = depth[order[at]]+1, append(order, j)
-			}
-		}
-	}
-	deepest := slices.Max(depth)
-	for i, d := range depth {
-		if d == 0 {
-			depth[i], order = deepest, append(order, int32(i))
-		}
-	}
-	for range smoothing {
-		for _, i := range order {
-			sum, weight := -0.5*out[i], out[i]+math.SmallestNonzeroFloat64
-			to, w := g.Row(int(i))
-			for e, j := range to {
-				sum, weight = sum+w[e]*depth[j], weight+w[e]
-			}
-			depth[i] = sum / weight
-		}
-	}
-	slices.SortFunc(order, func(a, b int32) int { return cmp.Or(cmp.Compare(depth[a], depth[b]), cmp.Compare(a, b)) })
-	return order
+	return p
 }

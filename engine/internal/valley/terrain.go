@@ -8,6 +8,9 @@
 package valley
 
 import (
+	"math"
+	"slices"
+
 	"github.com/sqlcluster/sqlcluster/engine/internal/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
@@ -17,6 +20,9 @@ type Terrain struct {
 	Flux *graph.Graph
 	// Noise is the sum, over each node's edges, of the variance of their flux.
 	Noise []float64
+	// Step is the spacing around each node. Depth is measured in it and not in
+	// hops, which would run ahead through sparse background and slant the cuts.
+	Step []float64
 	// Rows is the number of rows behind each node.
 	Rows []float64
 	// Chance says how deep a valley can be by accident.
@@ -32,7 +38,7 @@ type Terrain struct {
 
 // FromSimilarities takes a graph's own weights for its flux.
 func FromSimilarities(g *graph.Graph, rows []float64) *Terrain {
-	t := &Terrain{Flux: g, Noise: make([]float64, g.N), Rows: rows, Chance: Chance{Scatter: 1, Clumping: 1}}
+	t := &Terrain{Flux: g, Noise: make([]float64, g.N), Step: slices.Repeat([]float64{1}, g.N), Rows: rows, Chance: Chance{Scatter: 1, Clumping: 1}}
 	for i := range t.Noise {
 		_, w := g.Row(i)
 		for _, v := range w {
@@ -47,9 +53,9 @@ func Smallest(n int) float64 { return float64(max(2, min(5, n/5))) }
 
 // Subset returns the terrain on the given nodes.
 func (t *Terrain) Subset(nodes []int32) *Terrain {
-	s := &Terrain{Flux: t.Flux.Subgraph(nodes), Noise: make([]float64, len(nodes)), Rows: make([]float64, len(nodes)), Chance: t.Chance}
+	s := &Terrain{Flux: t.Flux.Subgraph(nodes), Noise: make([]float64, len(nodes)), Step: make([]float64, len(nodes)), Rows: make([]float64, len(nodes)), Chance: t.Chance}
 	for at, i := range nodes {
-		s.Noise[at], s.Rows[at] = t.Noise[i], t.Rows[i]
+		s.Noise[at], s.Step[at], s.Rows[at] = t.Noise[i], t.Step[i], t.Rows[i]
 	}
 	return s
 }
@@ -58,8 +64,12 @@ func (t *Terrain) Subset(nodes []int32) *Terrain {
 func (t *Terrain) Contract(env *work.Env, parent []int32, count int) (*Terrain, error) {
 	groups := graph.Group(parent, count)
 	flux, err := t.Flux.Contract(env, parent, groups)
+	step := groups.Sum(t.Step)
+	for a := range step { // the mean step, times the width of the group in a plane
+		step[a] /= math.Sqrt(float64(len(groups.Of(a))))
+	}
 	return &Terrain{
-		Flux: flux, Noise: groups.Sum(t.Noise), Rows: groups.Sum(t.Rows), Chance: t.Chance,
+		Flux: flux, Noise: groups.Sum(t.Noise), Step: step, Rows: groups.Sum(t.Rows), Chance: t.Chance,
 		fine: t, parent: parent, groups: groups, total: groups.Sum(t.totals()),
 	}, err
 }
