@@ -208,19 +208,16 @@ func (it *iteration) residuals(wanted int) (bool, error) {
 	return pass, err
 }
 
-// advance moves to the best block in the span of x, p and w.
-func (it *iteration) advance() error {
+// subspace returns the Gram matrices, under the masses and under A, of the
+// given blocks: x, then p if there is one, then w.
+func (it *iteration) subspace(blocks []dense.Matrix) (gram, energy dense.Matrix, err error) {
 	b := it.x.Cols
-	blocks := []dense.Matrix{it.x, it.p, it.w}
-	if it.pEnergy.Data == nil {
-		blocks = []dense.Matrix{it.x, it.w}
-	}
 	measured, err := it.products(it.w, blocks...)
 	if err != nil {
-		return err
+		return gram, energy, err
 	}
 	size := measured.Rows
-	gram, energy := dense.New(size, size), dense.New(size, size)
+	gram, energy = dense.New(size, size), dense.New(size, size)
 	for i := range size {
 		switch {
 		case i < b:
@@ -238,6 +235,48 @@ func (it *iteration) advance() error {
 			energy.Row(i)[j], energy.Row(j)[i] = e, e
 		}
 	}
+	return gram, energy, nil
+}
+
+// separate subtracts from w its part along x, if that part is so large that the
+// rest would be lost in the Gram matrix, and reports whether it did. That
+// happens when what remains to correct is on nodes of very little mass.
+func (it *iteration) separate(gram dense.Matrix) (bool, error) {
+	b, first := it.x.Cols, gram.Rows-it.x.Cols
+	along, swamped := dense.New(b, b), false
+	for c := range b {
+		row := gram.Row(first + c)
+		swamped = swamped || floats.Dot(row[:b], row[:b]) > (1-100*dependent)*row[first+c]
+		for j, v := range row[:b] {
+			along.Row(j)[c] = -v
+		}
+	}
+	if !swamped {
+		return false, nil
+	}
+	err := it.env.For(it.x.Rows, dense.Panel, func(lo, hi, _ int) { dense.MulAdd(it.w.Slice(lo, hi), it.x.Slice(lo, hi), along) })
+	return true, cmp.Or(err, it.confine(it.w))
+}
+
+// advance moves to the best block in the span of x, p and w.
+func (it *iteration) advance() error {
+	b := it.x.Cols
+	blocks := []dense.Matrix{it.x, it.p, it.w}
+	if it.pEnergy.Data == nil {
+		blocks = []dense.Matrix{it.x, it.w}
+	}
+	gram, energy, err := it.subspace(blocks)
+	if err != nil {
+		return err
+	}
+	changed, err := it.separate(gram)
+	if changed && err == nil {
+		gram, energy, err = it.subspace(blocks)
+	}
+	if err != nil {
+		return err
+	}
+	size := gram.Rows
 	basis, values, ritz, err := rayleighRitz(gram, energy, b)
 	if err != nil {
 		return err
