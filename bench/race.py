@@ -64,7 +64,7 @@ def fit_peer(points: Array, truth: Labels, solver: str) -> tuple[float, float]:
 
 def peer(points: Array, truth: Labels) -> tuple[float, float] | None:
     """Return the best time and its ARI. The second solver gets only as long as the first took."""
-    best = None
+    best: tuple[float, float] | None = None
     for solver in "lobpcg", "arpack":
         with multiprocessing.get_context("spawn").Pool(1) as pool:
             pool.apply(fit_peer, (points[:300], truth[:300], solver))  # pays for the imports

@@ -47,7 +47,7 @@ def main() -> None:
     print("| columns | groups | apart | error | deep | midway | c-means error | deep | midway |\n" + "|---" * 9 + "|")
     for dims, k, apart in MIXTURES:
         triangles = np.array([(i // 2 + i % 2 / 2, i % 2 * 0.75 ** 0.5) for i in range(k)])
-        centres = apart * (triangles if dims == 2 else np.eye(k, dims) / 2 ** 0.5)
+        centres: Array = float(apart) * (triangles if dims == 2 else np.eye(k, dims) / 2 ** 0.5)
         points = centres[rng.integers(k, size=ROWS)] + rng.normal(size=(ROWS, dims))
         posterior = softmax(-cdist(points, centres, "sqeuclidean") / 2, axis=1)
         figures = [compare(weights, posterior) for weights in (ours(points, k), c_means(points, centres))]
