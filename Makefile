@@ -93,8 +93,8 @@ test-portable:
 	GODEBUG=cpu.avx2=off $(GO) test -count=1 ./engine/internal/space ./engine/internal/neighbors ./engine/internal/dense
 
 test-race: $(LIBRARY)
-	$(TEST) -race ./sql ./sql/driver
-	$(TEST) -race ./engine/... -run 'Thread|Concurrent|TestIndex'
+	$(TEST) -race ./sql ./sql/driver ./engine
+	$(TEST) -race ./engine/internal/... -run 'Thread|Concurrent|TestIndex'
 
 test-sanitize:
 	ext/sanitize.sh
