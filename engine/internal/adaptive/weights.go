@@ -8,7 +8,6 @@ import (
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 
-
 // regime is the shape of the kernel. It slides between two settings with the
 // share of neighbours that are mutual, which falls as the dimension rises.
 type regime struct {
@@ -84,7 +83,7 @@ func weigh(env *work.Env, g *graph.Graph, in Input, s *scales, r regime) (*valle
 				if x > farthest {
 					x = farthest + math.Log(x/farthest)
 				}
-				similarity, share := math.Exp(-square)+tail/(1+min(square, 1/tail)), math.Exp(-x)
+				similarity, share := decay(square)+tail/(1+min(square, 1/tail)), decay(x)
 				if math.Signbit(g.W[e]) {
 					similarity, share = similarity*r.oneSided, share/2
 				}

@@ -42,7 +42,7 @@ type sweepArgs struct {
 	start              *int
 	to                 *int32
 	w, diagonal, scale *float64
-	rows               int
+	rows, edges        int
 	stride             int // bytes, the same in every block
 	keep, step, source float64
 }
@@ -61,7 +61,7 @@ func (s *Sweep) Apply(out, x, r Matrix, lo, hi int) {
 	}
 	_, _, _, _ = out.Row(hi-1), r.Row(hi-1), x.Row(g.N-1), s.Diagonal[hi-1]
 	args := sweepArgs{start: &g.Start[lo], to: &g.To[0], w: &g.W[0], diagonal: &s.Diagonal[lo],
-		rows: hi - lo, stride: 8 * x.Stride, keep: s.Keep, step: s.Step, source: s.Source}
+		rows: hi - lo, edges: len(g.To), stride: 8 * x.Stride, keep: s.Keep, step: s.Step, source: s.Source}
 	if s.Scale != nil {
 		args.scale = &s.Scale[lo:hi][0]
 	}

@@ -113,8 +113,16 @@ loop:
 #define GATHER(at, acc) VFMADD231PD at(DX), Y8, acc
 #define FINISH(at, acc) VMULPD Y8, acc, acc; VFMADD231PD at(SI), Y12, acc; VMOVUPD acc, at(DI)
 
+// The row of the edge AHEAD places on is fetched early: in many dimensions the
+// neighbours are scattered, and waiting for them is most of the time.
+#define AHEAD 16
+#define LINES1 PREFETCHT0 (R9)(DX*1)
+#define LINES2 LINES1; PREFETCHT0 64(R9)(DX*1)
+#define LINES3 LINES2; PREFETCHT0 128(R9)(DX*1)
+#define LINES4 LINES3; PREFETCHT0 192(R9)(DX*1)
+
 // CX counts rows and BX edges; R13 is the end of the row's edges.
-#define STRIP(EACH, row, edge, summed, scaled) \
+#define STRIP(EACH, LINES, row, edge, summed, scaled) \
 row: \
 	MOVQ         sweepArgs_start(AX), DX; \
 	MOVQ         (DX)(CX*8), BX; \
@@ -125,6 +133,12 @@ row: \
 	CMPQ         BX, R13; \
 	JGE          summed; \
 edge: \
+	LEAQ         AHEAD(BX), DX; \
+	CMPQ         DX, sweepArgs_edges(AX); \
+	CMOVQGE      BX, DX; \
+	MOVLQSX      (R10)(DX*4), DX; \
+	IMULQ        R12, DX; \
+	LINES; \
 	MOVLQSX      (R10)(BX*4), DX; \
 	IMULQ        R12, DX; \
 	ADDQ         R9, DX; \
@@ -176,14 +190,14 @@ TEXT ·sweepStrip(SB), NOSPLIT, $0-16
 	JEQ          row6
 	CMPQ         BX, $7
 	JEQ          row7
-	STRIP(EACH8, row8, edge8, summed8, scaled8)
-	STRIP(EACH7, row7, edge7, summed7, scaled7)
-	STRIP(EACH6, row6, edge6, summed6, scaled6)
-	STRIP(EACH5, row5, edge5, summed5, scaled5)
-	STRIP(EACH4, row4, edge4, summed4, scaled4)
-	STRIP(EACH3, row3, edge3, summed3, scaled3)
-	STRIP(EACH2, row2, edge2, summed2, scaled2)
-	STRIP(EACH1, row1, edge1, summed1, scaled1)
+	STRIP(EACH8, LINES4, row8, edge8, summed8, scaled8)
+	STRIP(EACH7, LINES4, row7, edge7, summed7, scaled7)
+	STRIP(EACH6, LINES3, row6, edge6, summed6, scaled6)
+	STRIP(EACH5, LINES3, row5, edge5, summed5, scaled5)
+	STRIP(EACH4, LINES2, row4, edge4, summed4, scaled4)
+	STRIP(EACH3, LINES2, row3, edge3, summed3, scaled3)
+	STRIP(EACH2, LINES1, row2, edge2, summed2, scaled2)
+	STRIP(EACH1, LINES1, row1, edge1, summed1, scaled1)
 
 done:
 	VZEROUPPER

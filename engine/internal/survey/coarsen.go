@@ -24,7 +24,7 @@ func (s *Survey) coarsen() (err error) {
 			}
 		}
 	}
-	for shed := true; shed && s.net.Graph.N > searchNodes; {
+	for shed := !s.net.Terrain.Chance.Wide(); shed && s.net.Graph.N > searchNodes; {
 		parent, count := s.net.Graph.Aggregate(s.net.Graph.Degrees(), s.net.Pi, spared)
 		if shed, err = s.contract(parent, count, 0.25); err != nil {
 			return err

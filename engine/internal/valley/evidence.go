@@ -29,6 +29,9 @@ type Chance struct {
 	Clumping float64
 }
 
+// Wide says that the graph is one of many dimensions.
+func (c Chance) Wide() bool { return c.Clumping < 0.5 }
+
 // The weakest cut of an unbroken cloud is a valley too. Part of its depth comes
 // from geometry, as the cut is free to wander and the profile's are not. The rest
 // is noise, which grows with the logarithm of the number of places to cut and
@@ -37,7 +40,7 @@ type Chance struct {
 // cloud in a hundred is split.
 const (
 	geometry = 0.3
-	noise = 8.5
+	noise    = 8.5
 	exponent = 0.75
 	// No void among n random rows is much deeper than voidFloor + log n.
 	voidFloor = 4

@@ -100,6 +100,10 @@ func (p *Partition) neighbours(a int) []int32 {
 		}
 	}
 	slices.SortStableFunc(near, func(x, y int32) int { return cmp.Compare(p.cut[a][y], p.cut[a][x]) })
+	if p.terrain.Chance.Wide() && p.nodes[a] > detailed {
+		// Its peak is much the same in every direction, and dear to measure.
+		return near[:min(len(near), 1)]
+	}
 	return near[:min(len(near), rivals)]
 }
 
