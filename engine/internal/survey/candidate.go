@@ -49,7 +49,8 @@ func (s *Survey) judge(label []int32, boundaries []valley.Boundary, pieces int) 
 		// Differences among the clearly false, or the clearly real, mean nothing.
 		c.support += math.Log(0.5 + min(3, max(0.7, weakest[b.From])))
 	}
-	c.Accepted = c.Strength >= 1
+	// The more clusters there are, the likelier that one has a crack through it.
+	c.Accepted = c.Strength >= math.Pow(float64(c.K)/2, 1.0/8)
 	if c.plain() {
 		c.support += 0.3 * math.Sqrt(float64(c.K)) // about the noise of the sum
 		c.Accepted = c.Accepted || s.gapSupports(c)
@@ -60,7 +61,7 @@ func (s *Survey) judge(label []int32, boundaries []valley.Boundary, pieces int) 
 // gapSupports says whether the spectrum makes up for a plain candidate's shallow valleys.
 func (s *Survey) gapSupports(c *Candidate) bool {
 	gap := s.Gap(c.K)
-	if s.net.Observed && gap >= observedGap && (c.Sigmas >= observedSigmas || s.flatness(c) >= observedFlatness) {
+	if s.net.Observed && gap >= observedGap && c.Depth > 0 && (c.Sigmas >= observedSigmas || s.flatness(c) >= observedFlatness) {
 		return true
 	}
 	// These boundaries were not picked for their depth, and the more of them
@@ -92,9 +93,14 @@ func (s *Survey) prefers(c, old *Candidate) bool {
 	case old == nil:
 		return true
 	case sound(c) || sound(old):
-		c.Accepted = c.Accepted || old.Accepted // the evidence for this many clusters remains
-		old.Accepted = c.Accepted
-		return sound(c)
+		winner, loser := old, c
+		if sound(c) {
+			winner, loser = c, old
+		}
+		if loser.Accepted && !winner.Accepted { // the evidence for this many clusters remains
+			winner.Evidence, winner.Accepted = loser.Evidence, true
+		}
+		return winner == c
 	case c.Accepted != old.Accepted:
 		return c.Accepted
 	}

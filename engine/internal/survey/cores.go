@@ -65,11 +65,13 @@ func (s *Survey) Weights() (*macrostate.Clustering, error) {
 
 const grain = 4096
 
-// minimize clusters the lumped diffusion. A pocket of a rim can be slower than
-// the exchange between two cores, and would take a cluster from them. Lightening
-// the rims speeds their modes up and leaves the cores' alone.
+// minimize clusters the lumped diffusion. Eigenvectors overshoot the cores in
+// the slow pockets of a rim, which costs every core some weight, and a very slow
+// pocket would take a cluster. Lightening the rims speeds up their modes and
+// leaves the cores' alone, so it is done a little always, and more if need be.
 func (s *Survey) minimize(g *graph.Graph, pi []float64) (*macrostate.Clustering, error) {
-	const attempts, lighten = 3, 1e-3
+	const rimMass, attempts, lighten = 0.25, 3, 1e-3
+	floats.Scale(rimMass, pi[s.K:])
 	for attempt := 1; ; attempt++ {
 		pairs, err := eigen.Smallest(s.env, g, pi, s.K, tolerance(g.N, weightTol))
 		if err != nil {

@@ -89,8 +89,10 @@ func Run(env *work.Env, net Network, k, maxK int) (*Survey, error) {
 		return s, nil
 	}
 	for _, gap := range s.largestGaps() {
-		if err := s.descend(gap, 2); err != nil {
-			return nil, err
+		if best := s.Supported(maxK); gap > best {
+			if err := s.descend(gap, best+1); err != nil {
+				return nil, err
+			}
 		}
 	}
 	if s.K = s.Supported(maxK); s.K > 1 {
@@ -101,8 +103,8 @@ func Run(env *work.Env, net Network, k, maxK int) (*Survey, error) {
 
 // wantsMore says whether there may be more clusters than so many pieces can show.
 func (s *Survey) wantsMore(pieces int) bool {
-	plain := s.Best[pieces]
-	return 2*s.Supported(pieces) > pieces || s.net.Observed && s.flatness(plain) >= pathFlatness
+	found := s.Supported(pieces)
+	return pieces-found < min(found, 32) || s.net.Observed && s.flatness(s.Best[pieces]) >= pathFlatness
 }
 
 // tolerance asks for more digits than needed where they cost next to nothing.
@@ -119,7 +121,11 @@ func (s *Survey) widen(pieces int) (err error) {
 		return nil
 	}
 	n := s.net.Graph.N
-	if s.Pairs, err = eigen.Smallest(s.env, s.net.Graph, s.net.Pi, min(n, pieces+1), tolerance(n, roughTol)); err != nil {
+	accuracy := tolerance(n, roughTol)
+	if pieces > 2*firstPieces && pieces != s.K { // a step costs pieces², and most will be merged
+		accuracy.Tol = 3 * roughTol
+	}
+	if s.Pairs, err = eigen.Smallest(s.env, s.net.Graph, s.net.Pi, min(n, pieces+1), accuracy); err != nil {
 		return err
 	}
 	s.Best = append(s.Best, make([]*Candidate, pieces+1-len(s.Best))...)

@@ -41,7 +41,18 @@ type Partition struct {
 	total    []float64 // flux through its nodes
 	cut      [][]float64
 	profiles []map[int32]profile // towards each neighbour, as far as measured
+	bulk     []bulkProfile
 }
+
+// bulkProfile is the one profile of a large cluster in many dimensions. It is
+// much the same in every direction and dear to measure, so it serves until the
+// cluster has grown by the factor regrowth.
+type bulkProfile struct {
+	profile
+	nodes float64
+}
+
+const regrowth = 1.25
 
 // NewPartition takes a label below k for each node.
 func NewPartition(env *work.Env, t *Terrain, label []int32, k int) *Partition {
@@ -49,7 +60,7 @@ func NewPartition(env *work.Env, t *Terrain, label []int32, k int) *Partition {
 	p := &Partition{
 		env: env, terrain: t, label: slices.Clone(label), members: make([][]int32, k), cut: make([][]float64, k),
 		rows: groups.Sum(t.Rows), total: groups.Sum(t.totals()), nodes: make([]float64, k),
-		profiles: make([]map[int32]profile, k), places: make([][]int32, env.Threads),
+		profiles: make([]map[int32]profile, k), bulk: make([]bulkProfile, k), places: make([][]int32, env.Threads),
 	}
 	for a := range k {
 		p.members[a], p.cut[a], p.profiles[a] = slices.Clip(groups.Of(a)), make([]float64, k), map[int32]profile{}
@@ -100,10 +111,6 @@ func (p *Partition) neighbours(a int) []int32 {
 		}
 	}
 	slices.SortStableFunc(near, func(x, y int32) int { return cmp.Compare(p.cut[a][y], p.cut[a][x]) })
-	if p.terrain.Chance.Wide() && p.nodes[a] > detailed {
-		// Its peak is much the same in every direction, and dear to measure.
-		return near[:min(len(near), 1)]
-	}
 	return near[:min(len(near), rivals)]
 }
 
@@ -112,6 +119,13 @@ func (p *Partition) measure(a, worker int) {
 	var in *interior
 	for _, b := range p.neighbours(a) {
 		if _, known := p.profiles[a][b]; known {
+			continue
+		}
+		if bulk := &p.bulk[a]; p.terrain.Chance.Wide() && p.nodes[a] > detailed {
+			if p.nodes[a] > bulk.nodes*regrowth {
+				*bulk = bulkProfile{p.interior(a, worker).profile(b), p.nodes[a]}
+			}
+			p.profiles[a][b] = bulk.profile
 			continue
 		}
 		if in == nil {
@@ -195,6 +209,9 @@ func (p *Partition) Erase(edge Boundary) {
 	a, b := edge.From, edge.To
 	for _, i := range p.members[a] {
 		p.label[i] = b
+	}
+	if p.nodes[a] > p.nodes[b] {
+		p.bulk[b] = p.bulk[a]
 	}
 	p.members[a], p.members[b] = nil, append(p.members[b], p.members[a]...)
 	p.rows[b], p.total[b], p.nodes[b] = p.rows[b]+p.rows[a], p.total[b]+p.total[a], p.nodes[b]+p.nodes[a]
