@@ -6,20 +6,22 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sqlcluster/sqlcluster/engine/internal/adaptive"
 	"github.com/sqlcluster/sqlcluster/engine/internal/survey"
 	"github.com/sqlcluster/sqlcluster/engine/internal/valley"
 )
 
 // solveAuto is select=auto, with or without k.
 func solveAuto(p *problem, net *network) (*solution, error) {
-	found, kept, err := surveyNetwork(p, net, p.opts.K)
+	in, kept := withoutStrays(p, net)
+	if in.Components > adaptive.MostJoined {
+		return gatherComponents(p, net, in, kept)
+	}
+	found, err := search(p, net, in, p.opts.K)
 	if err != nil {
 		return nil, err
 	}
-	n := p.n
-	if kept != nil {
-		n = len(kept)
-	}
+	n := in.Graph.N
 	s := uniformSolution(n)
 	if found.K > 1 {
 		fuzzy, err := found.Weights()
@@ -39,6 +41,9 @@ func solveAuto(p *problem, net *network) (*solution, error) {
 		}
 	}
 	s.axes = max(1, s.k-1)
+	if err := p.env.Fits("the embedding", 8*int64(n)*int64(s.k+s.axes)); err != nil {
+		return nil, err
+	}
 	s.embedding = make([]float64, n*s.axes)
 	for i := range n {
 		copy(s.embedding[i*s.axes:][:s.axes], found.Pairs.Vectors[found.Node(i)*found.Pairs.M+1:])
@@ -48,17 +53,20 @@ func solveAuto(p *problem, net *network) (*solution, error) {
 
 // chooseK is the choice of select=auto, for the other methods.
 func chooseK(p *problem, net *network) (k int, spectrum []Candidate, warnings []string, err error) {
-	found, _, err := surveyNetwork(p, net, 0)
+	in, _ := withoutStrays(p, net)
+	if in.Components > adaptive.MostJoined {
+		return p.opts.MaxK, nil, []string{tooManyGroups(p)}, nil
+	}
+	found, err := search(p, net, in, 0)
 	if err != nil {
 		return 0, nil, nil, err
 	}
 	return found.K, spectrumOf(found), verdictOn(p, found), nil
 }
 
-// surveyNetwork searches a network without its strays. kept lists the nodes that
-// were searched, or is nil for all.
-func surveyNetwork(p *problem, net *network, k int) (found *survey.Survey, kept []int32, err error) {
-	in := survey.Network{Graph: net.graph, Pi: net.pi, Components: net.components, Observed: p.edges != nil && !p.distances}
+// withoutStrays returns the network to search. kept lists its nodes, or is nil for all.
+func withoutStrays(p *problem, net *network) (in survey.Network, kept []int32) {
+	in = survey.Network{Graph: net.graph, Pi: net.pi, Components: net.components, Observed: p.edges != nil && !p.distances}
 	if net.adaptive != nil {
 		in.Terrain = net.adaptive.Terrain
 	} else {
@@ -75,14 +83,15 @@ func surveyNetwork(p *problem, net *network, k int) (found *survey.Survey, kept 
 			_, in.Components = in.Graph.Components()
 		}
 	}
-	if k == 0 && isHandful(p, net) && p.n <= p.opts.MaxK {
-		if found, err = survey.Run(p.env, in, 0, p.opts.MaxK); err != nil || found.K > 1 {
-			return found, kept, err
-		}
-		k = in.Graph.N
+	return in, kept
+}
+
+func search(p *problem, net *network, in survey.Network, k int) (*survey.Survey, error) {
+	found, err := survey.Run(p.env, in, k, p.opts.MaxK)
+	if err == nil && found.K == 1 && isHandful(p, net) && p.n <= p.opts.MaxK {
+		return survey.Run(p.env, in, in.Graph.N, 0)
 	}
-	found, err = survey.Run(p.env, in, k, p.opts.MaxK)
-	return found, kept, err
+	return found, err
 }
 
 // handful is the number of distinct rows that are too few to have a shape.

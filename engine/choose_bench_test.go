@@ -36,7 +36,8 @@ func BenchmarkFit(b *testing.B) {
 	}{
 		{"pyramid", 100_000, 10, pyramid}, {"million", 1_000_000, 10, pyramid}, {"wide", 100_000, 10, wide},
 		{"fifty", 10_000, 50, grid(5)}, {"hundred", 20_000, 100, grid(5)}, {"line", 100_000, 3, line},
-		{"islands", 100_000, 2000, grid(50)}, {"cloud", 100_000, 1, grid(0)}, {"fog", 100_000, 1, wide},
+		{"islands", 100_000, 2000, grid(50)}, {"isles", 100_000, 60, grid(50)},
+		{"cloud", 100_000, 1, grid(0)}, {"fog", 100_000, 1, wide},
 	} {
 		for _, k := range []int{max(5, min(100, c.groups)), 0} {
 			b.Run(fmt.Sprintf("%s/k=%d", c.name, k), func(b *testing.B) {

@@ -57,6 +57,13 @@ func nextBest(found *survey.Survey) (next int) {
 	return next
 }
 
+func tooManyGroups(p *problem) string {
+	if p.opts.K > 0 {
+		return fmt.Sprintf("there are many more than k=%d separate groups, so some share a cluster", p.opts.K)
+	}
+	return fmt.Sprintf("there are more than max_k=%d separate groups, so some share a cluster", p.opts.MaxK)
+}
+
 // verdictOn returns the warnings that the evidence calls for.
 func verdictOn(p *problem, found *survey.Survey) []string {
 	advice := ""
@@ -69,7 +76,7 @@ func verdictOn(p *problem, found *survey.Survey) []string {
 	chosen := found.Best[found.K]
 	switch {
 	case p.opts.K == 0 && found.Supported(len(found.Best)) > p.opts.MaxK:
-		return []string{fmt.Sprintf("there are more than max_k=%d separate groups, so some share a cluster", p.opts.MaxK)}
+		return []string{tooManyGroups(p)}
 	case !chosen.Accepted && p.opts.K == 0:
 		return []string{fmt.Sprintf("there are only %d distinct rows and they form no groups, so each is a cluster", found.K)}
 	case !chosen.Accepted:

@@ -73,9 +73,10 @@ func TestOneCloudIsOneCluster(t *testing.T) {
 }
 
 func TestChoosesK(t *testing.T) {
-	var fifty [][4]float64
+	var fifty, crowded [][4]float64
 	for i := range 50 {
 		fifty = append(fifty, [4]float64{50, float64(i%7) * 6, float64(i/7) * 6, 1})
+		crowded = append(crowded, [4]float64{150, float64(i%10) * 5, float64(i/10) * 5, 1})
 	}
 	for name, c := range map[string]struct {
 		sample
@@ -87,6 +88,7 @@ func TestChoosesK(t *testing.T) {
 		"touching":  {drawBlobs(3, 2000, 4, 2, 4), 4, 0.85},
 		"wide":      {drawBlobs(4, 600, 3, 200, 10), 3, 0.98},
 		"fifty":     {drawSpots(5, fifty...), 50, 0.97},
+		"crowded":   {drawSpots(15, crowded...), 50, 0.93},
 		"sizes":     {drawSpots(6, [4]float64{3000, 0, 0, 1}, [4]float64{30, 7, 0, 0.5}, [4]float64{300, 0, 8, 1}), 3, 0.98},
 		"densities": {drawSpots(7, [4]float64{300, 0, 0, 0.05}, [4]float64{300, 0.5, 0, 0.05}, [4]float64{300, 12, 0, 3}), 3, 0.98},
 		"nested":    {drawSpots(8, [4]float64{150, 0, 0, 1}, [4]float64{150, 6, 0, 1}, [4]float64{150, 90, 0, 1}, [4]float64{150, 90, 6, 1}), 4, 0.97},
@@ -215,6 +217,25 @@ func TestChoosesKInNetworks(t *testing.T) {
 		r := fitSound(t, e, "")
 		if got := s.agreement(r.Labels); r.K != c.groups || got < 0.85 {
 			t.Errorf("%+v: sizes %v, ARI %.3f", c, clusterSizes(r), got)
+		}
+	}
+}
+
+func TestHundredsOfComponentsAreGatheredByDistance(t *testing.T) {
+	var clumps [][4]float64
+	for i := range 240 {
+		clumps = append(clumps, [4]float64{20, float64(i%3*40 + i/3%9), float64(i / 27), 1e-4})
+	}
+	s := drawSpots(1, clumps...)
+	for i := range s.truth {
+		s.truth[i] %= 3
+	}
+	if r := fitSound(t, s.Table, "k=3"); s.agreement(r.Labels) != 1 || summaryValue(r, "components") != int64(240) {
+		t.Errorf("sizes %v from %v components", clusterSizes(r), summaryValue(r, "components"))
+	}
+	for _, method := range everyMethod {
+		if r := fitSound(t, s.Table, method+" max_k=10"); r.K != 10 || !hasWarning(r, "more than max_k=10") {
+			t.Errorf("%s: %d clusters, warnings %q", method, r.K, r.Warnings)
 		}
 	}
 }

@@ -1,6 +1,8 @@
 package engine
 
 import (
+	"cmp"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/graph"
@@ -25,7 +27,7 @@ func strayNodes(p *problem, net *network) []bool {
 		label, count := net.graph.Components()
 		rows := graph.Group(label, count).Sum(p.count)
 		least := valley.Smallest(p.n)
-		if k := p.opts.K; k > 0 && count > k {
+		if k := cmp.Or(p.opts.K, p.opts.MaxK); count > k {
 			// They cannot all be clusters, and nothing says which belong together.
 			least = max(least, min(floats.Max(rows), floats.Sum(rows)/float64(k))/minorShare)
 		}

@@ -40,6 +40,9 @@ type Network struct {
 	Stray []bool
 	// Components counts the connected components, strays apart, before they were joined.
 	Components int
+	// Links has the shortest links between the components if they are over
+	// [MostJoined] and were left apart. A link's weight is its length.
+	Links []graph.Edge
 	// Rounded says that rows repeat because they were rounded to a grid.
 	Rounded bool
 }
@@ -55,6 +58,10 @@ func Neighbors(n, dims int) int {
 	}
 	return max(1, min(most, n-1, int(2*math.Sqrt(float64(n)))-2))
 }
+
+// MostJoined is the most components that are joined. More would fill every
+// eigenvector that a search can use, with eigenvalues that are all but zero.
+const MostJoined = 150
 
 const grain = 2048
 
@@ -78,12 +85,16 @@ func Build(env *work.Env, in Input) (*Network, error) {
 	if err != nil {
 		return nil, err
 	}
+	var links []graph.Edge
+	if components > MostJoined {
+		links, bridges = bridges, nil
+	}
 	g, mutual, err := symmetrize(env, in.Lists, bridges)
 	if err != nil {
 		return nil, err
 	}
 	terrain, err := weigh(env, g, in, s, regimeOf(mutual, s.scatter))
-	return &Network{Similarity: g, Terrain: terrain, Stray: stray, Components: components, Rounded: s.rounded}, err
+	return &Network{Similarity: g, Terrain: terrain, Stray: stray, Components: components, Links: links, Rounded: s.rounded}, err
 }
 
 // row returns a node's neighbours without the padding.

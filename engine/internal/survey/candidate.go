@@ -18,6 +18,7 @@ type Candidate struct {
 
 	pieces  int // the number of eigenvectors that it came from
 	label   []int32
+	typical float64 // the strength of the median cluster's weakest boundary
 	support float64 // how many of its clusters are real, and how clearly
 }
 
@@ -37,7 +38,7 @@ const (
 
 // judge sums up the boundaries of a partition.
 func (s *Survey) judge(label []int32, boundaries []valley.Boundary, pieces int) *Candidate {
-	c := &Candidate{K: len(boundaries), Evidence: valley.Certain(), pieces: pieces, label: label}
+	c := &Candidate{K: len(boundaries), Evidence: valley.Certain(), pieces: pieces, label: label, typical: boundaries[len(boundaries)/2].Strength}
 	weakest := make(map[int32]float64, c.K) // each cluster's boundaries, seen from either side
 	for _, b := range boundaries {
 		c.Evidence, weakest[b.From] = c.Weaker(b.Evidence), b.Strength
@@ -50,7 +51,8 @@ func (s *Survey) judge(label []int32, boundaries []valley.Boundary, pieces int) 
 		c.support += math.Log(0.5 + min(3, max(0.7, weakest[b.From])))
 	}
 	// The more clusters there are, the likelier that one has a crack through it.
-	c.Accepted = c.Strength >= math.Pow(float64(c.K)/2, 1.0/8)
+	// That is no concern where the number was given.
+	c.Accepted = c.Strength >= math.Pow(float64(c.K)/2, 1.0/8) || c.K == s.K && c.Strength >= 1
 	if c.plain() {
 		c.support += 0.3 * math.Sqrt(float64(c.K)) // about the noise of the sum
 		c.Accepted = c.Accepted || s.gapSupports(c)

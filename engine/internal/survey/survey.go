@@ -65,7 +65,7 @@ func Run(env *work.Env, net Network, k, maxK int) (*Survey, error) {
 	}
 	if k > 0 {
 		// Most often the plain candidate is sound, and nothing more is needed.
-		if err := s.widen(k); err != nil || s.Best[k].Strength >= 1 {
+		if err := s.widen(k); err != nil || s.Best[k].Accepted {
 			return s, err
 		}
 	}
@@ -75,7 +75,7 @@ func Run(env *work.Env, net Network, k, maxK int) (*Survey, error) {
 		least = 3 // a triangle
 	}
 	most := min(n, max(k, net.Components, 2, n/least), max(firstPieces, s.limit*3/2))
-	pieces := min(most, max(firstPieces, k*3/2, net.Components+firstPieces/3))
+	pieces := min(most, max(firstPieces, k*3/2, net.Components+firstPieces/2))
 	for {
 		if err := s.widen(pieces); err != nil {
 			return nil, err
@@ -103,8 +103,13 @@ func Run(env *work.Env, net Network, k, maxK int) (*Survey, error) {
 
 // wantsMore says whether there may be more clusters than so many pieces can show.
 func (s *Survey) wantsMore(pieces int) bool {
-	found := s.Supported(pieces)
-	return pieces-found < min(found, 32) || s.net.Observed && s.flatness(s.Best[pieces]) >= pathFlatness
+	plain, found, given := s.Best[pieces], s.Supported(pieces), s.net.Components-1
+	if found-given > pieces-found {
+		return pieces-found < 32 // with that many to spare, the clusters are all there
+	}
+	// Pieces that each hold several clusters are cut along valleys too, though
+	// they need not pass as a whole.
+	return given < pieces/4 && plain.typical >= 0.8*doubtful || s.net.Observed && s.flatness(plain) >= pathFlatness
 }
 
 // tolerance asks for more digits than needed where they cost next to nothing.
@@ -125,7 +130,7 @@ func (s *Survey) widen(pieces int) (err error) {
 	if pieces > 2*firstPieces && pieces != s.K { // a step costs pieces², and most will be merged
 		accuracy.Tol = 3 * roughTol
 	}
-	if s.Pairs, err = eigen.Smallest(s.env, s.net.Graph, s.net.Pi, min(n, pieces+1), accuracy); err != nil {
+	if s.Pairs, err = eigen.Smallest(s.env, s.net.Graph, s.net.Pi, min(n, pieces+2), accuracy); err != nil {
 		return err
 	}
 	s.Best = append(s.Best, make([]*Candidate, pieces+1-len(s.Best))...)
@@ -184,7 +189,7 @@ func (s *Survey) largestGaps() []int {
 		return math.Log((values[k]+offset)/(values[k-1]+offset)) * math.Pow(float64(k), 0.7)
 	}
 	var ks []int
-	for k := 2; k < len(values) && k <= s.limit; k++ {
+	for k := 2; k < min(len(values), len(s.Best)) && k <= s.limit; k++ {
 		ks = append(ks, k)
 	}
 	slices.SortStableFunc(ks, func(a, b int) int { return cmp.Compare(size(b), size(a)) })
