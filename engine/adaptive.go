@@ -19,7 +19,11 @@ func adaptiveNetwork(p *problem) (*network, error) {
 	if p.points != nil {
 		dims = p.points.Dim
 	}
-	lists, err := neighborLists(p, min(p.n-1, cmp.Or(p.opts.Neighbors, adaptive.Neighbors(p.n, dims))))
+	k := min(p.n-1, cmp.Or(p.opts.Neighbors, adaptive.Neighbors(p.n, dims)))
+	if err := p.env.Fits("the graph", adaptive.Bytes(p.n, k)); err != nil {
+		return nil, err
+	}
+	lists, err := neighborLists(p, k)
 	if err != nil {
 		return nil, err
 	}
@@ -54,9 +58,6 @@ func adaptiveNetwork(p *problem) (*network, error) {
 func neighborLists(p *problem, k int) (*neighbors.Lists, error) {
 	if p.points != nil {
 		return neighbors.Find(p.env, p.points, k)
-	}
-	if err := p.env.Fits("the graph", 8*int64(p.n)*int64(k)); err != nil {
-		return nil, err
 	}
 	// Distances go relative to a typical one, so that any magnitude fits in a float32.
 	var some []float64

@@ -14,6 +14,13 @@ import (
 // solveAuto is select=auto, with or without k.
 func solveAuto(p *problem, net *network) (*solution, error) {
 	in, kept := withoutStrays(p, net)
+	// The similarity and the flux stay in memory beside the eigenvectors.
+	held := 20 * int64(len(net.graph.To))
+	if kept != nil {
+		held *= 2
+	}
+	p.env.Held += held
+	defer func() { p.env.Held -= held }()
 	if in.Components > adaptive.MostJoined {
 		return gatherComponents(p, net, in, kept)
 	}

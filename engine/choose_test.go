@@ -239,3 +239,11 @@ func TestHundredsOfComponentsAreGatheredByDistance(t *testing.T) {
 		}
 	}
 }
+
+func TestASmallGroupAmongHalfAMillionIsFound(t *testing.T) {
+	s := drawSpots(1, [4]float64{250_000, 0, 0, 1}, [4]float64{249_950, 6, 0, 1}, [4]float64{50, 3, 8, 0.3})
+	r := fitSound(t, s.Table, "")
+	if small := r.Labels[499_950:]; r.K != 3 || slices.Min(small) != 2 || r.Clusters[2].Size > 52 {
+		t.Errorf("sizes %v; the group's labels are %v", clusterSizes(r), small)
+	}
+}

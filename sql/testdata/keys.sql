@@ -68,3 +68,10 @@ SELECT * FROM fuzzy_labels('twins');
 INSERT INTO shuffled VALUES (NULL, 0, 0);
 SELECT * FROM fuzzy_labels('shuffled');
 -- error: the key "name" is NULL in some row
+
+-- A column named id that is not the key draws a warning, unless id= settles it.
+CREATE TABLE unkeyed AS SELECT '7' AS id, 1 AS x UNION ALL SELECT '9', 2;
+SELECT count(*) FROM fuzzy_summary('unkeyed', 'x') WHERE value LIKE 'item is the rowid%';
+-- expect: 1
+SELECT count(*) FROM fuzzy_summary('unkeyed', 'x', 'id=id') WHERE value LIKE 'item is the rowid%';
+-- expect: 0

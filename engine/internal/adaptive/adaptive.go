@@ -65,13 +65,13 @@ const MostJoined = 150
 
 const grain = 2048
 
+// Bytes estimates the peak memory of building and searching a network of n nodes
+// with k neighbours each. The figure per neighbour is measured: it covers the
+// lists, both weights of each edge, a contracted copy, and garbage not yet freed.
+func Bytes(n, k int) int64 { return int64(n) * int64(64*k+128) }
+
 // Build makes the network.
 func Build(env *work.Env, in Input) (*Network, error) {
-	n, k := in.Lists.N, in.Lists.K
-	const perEnd = 4 + 8 + 8 // a node number and two weights
-	if err := env.Fits("the graph", int64(n)*int64(2*k*perEnd+8*k+64)); err != nil {
-		return nil, err
-	}
 	env.Report("graph", 0)
 	s, err := measureScales(env, in)
 	if err != nil {

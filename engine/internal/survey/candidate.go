@@ -19,7 +19,9 @@ type Candidate struct {
 	pieces  int // the number of eigenvectors that it came from
 	label   []int32
 	typical float64 // the strength of the median cluster's weakest boundary
-	support float64 // how many of its clusters are real, and how clearly
+	// distinct says that it is accepted, and clearly stronger than every boundary erased to reach it.
+	distinct bool
+	support  float64 // how many of its clusters are real, and how clearly
 }
 
 func (c *Candidate) plain() bool { return c.K == c.pieces }
@@ -28,6 +30,8 @@ const (
 	// doubtful is the strength below which a boundary is no better than the
 	// usual cut of an unbroken cloud.
 	doubtful = 0.5
+	// clearly is a ratio of strengths that is more than their noise.
+	clearly = 1.5
 	// In observed networks edges are independent and clusters leak, so a plain
 	// candidate also passes on a gap, if it has valleys of observedSigmas or the
 	// eigenvectors are nearly constant on its clusters.
@@ -88,12 +92,15 @@ func (s *Survey) flatness(c *Candidate) float64 {
 }
 
 // prefers says whether c should replace old. A plain candidate has the smoother
-// boundaries, and stands unless one of them is false.
+// boundaries, and stands unless one of them is false, or is unproven while the
+// other candidate is distinct.
 func (s *Survey) prefers(c, old *Candidate) bool {
-	sound := func(c *Candidate) bool { return c.plain() && (c.Accepted || c.Strength >= doubtful) }
-	switch {
-	case old == nil:
+	if old == nil {
 		return true
+	}
+	challenged := c.distinct || old.distinct
+	sound := func(c *Candidate) bool { return c.plain() && (c.Accepted || c.Strength >= doubtful && !challenged) }
+	switch {
 	case sound(c) || sound(old):
 		winner, loser := old, c
 		if sound(c) {

@@ -153,6 +153,7 @@ func (s *Survey) descend(pieces, floor int) error {
 	if err != nil {
 		return err
 	}
+	erased := 0.0
 	for p := valley.NewPartition(s.env, s.net.Terrain, label, pieces); p.K > 1; {
 		s.env.Report("boundaries", 1-float64(p.K)/float64(pieces))
 		boundaries, err := p.Boundaries()
@@ -160,6 +161,7 @@ func (s *Survey) descend(pieces, floor int) error {
 			return err
 		}
 		c := s.judge(p.Labels(), boundaries, pieces)
+		c.distinct = c.Accepted && c.Strength > clearly*erased
 		if s.prefers(c, s.Best[c.K]) {
 			s.Best[c.K] = c
 		}
@@ -167,6 +169,7 @@ func (s *Survey) descend(pieces, floor int) error {
 			break
 		}
 		p.Erase(boundaries[0])
+		erased = max(erased, boundaries[0].Strength)
 	}
 	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/sqlcluster/sqlcluster/engine"
 	"github.com/sqlcluster/sqlcluster/sql/internal/cell"
@@ -53,6 +54,12 @@ func (s *Source) Read(r *request.Request) (*Input, error) {
 	in := &Input{Keys: t.keys, Key: key, Bytes: t.budget.used, Table: &engine.Table{Weights: t.weights}}
 	if in.Table.ItemName = in.itemName; t.keys.Len() == 0 {
 		return in, nil
+	}
+
+	// A join of item to that column would find no rows, or the wrong ones.
+	isID := func(name string) bool { return strings.EqualFold(name, "id") }
+	if r.ID == "" && slices.Contains(s.Rowid, key) && slices.ContainsFunc(s.visible, isID) {
+		in.Warnings = append(in.Warnings, `item is the rowid, as column "id" is not the primary key; to join on that column, add 'id=id'`)
 	}
 
 	used, err := s.pick(t.features, in)
