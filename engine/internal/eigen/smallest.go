@@ -27,6 +27,7 @@ func Smallest(env *work.Env, g *graph.Graph, pi []float64, m int, o Options) (*P
 	if err := checkCount(env, g.N, m); err != nil {
 		return nil, err
 	}
+	reportStep(env, 0)
 	total := floats.Sum(pi)
 	mass := floats.ScaleTo(make([]float64, g.N), 1/total, pi)
 	null := findNullSpace(g, mass)

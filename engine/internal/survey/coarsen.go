@@ -25,6 +25,7 @@ func (s *Survey) coarsen() (err error) {
 		}
 	}
 	for shed := !s.net.Terrain.Chance.Wide(); shed && s.net.Graph.N > searchNodes; {
+		s.env.Report("contraction", 0)
 		parent, count := s.net.Graph.Aggregate(s.net.Graph.Degrees(), s.net.Pi, spared)
 		if shed, err = s.contract(parent, count, 0.25); err != nil {
 			return err

@@ -36,6 +36,7 @@ func (s *Survey) Weights() (*macrostate.Clustering, error) {
 	if err := s.env.Fits("the weights", 8*int64(n)*int64(c.K)); err != nil {
 		return nil, err
 	}
+	s.env.Report("cores", 0)
 	state, count, err := s.lump(c)
 	if err != nil {
 		return nil, err
@@ -49,6 +50,7 @@ func (s *Survey) Weights() (*macrostate.Clustering, error) {
 	if err != nil {
 		return nil, err
 	}
+	s.env.Report("result", 0)
 	lumped := fuzzy.Weights
 	fuzzy.Weights = make([]float64, n*c.K)
 	err = s.env.For(n, grain, func(lo, hi, _ int) {

@@ -149,6 +149,7 @@ func (s *Survey) descend(pieces, floor int) error {
 		return nil
 	}
 	s.tried[pieces] = true
+	s.env.Report("boundaries", 0)
 	label, err := round(s.env, s.Pairs, s.net.Pi, pieces)
 	if err != nil {
 		return err
