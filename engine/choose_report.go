@@ -38,6 +38,8 @@ func evidenceOf(found *survey.Survey) []Fact {
 const (
 	// convincing is the strength from which a clustering needs no warning.
 	convincing = 1.25
+	// plainGap is the papers' least gap, which makes a narrow miss worth a warning.
+	plainGap = 3
 	// overwhelming stands for any greater strength, up to that of parts with no edge between them.
 	overwhelming = 100
 )
@@ -83,6 +85,11 @@ func verdictOn(p *problem, found *survey.Survey) []string {
 		return []string{fmt.Sprintf("the structure is weak: no clear valley parts some of the %d clusters, so they may be slices of one group", found.K) + advice}
 	case chosen.Strength < convincing && p.opts.K == 0:
 		return []string{fmt.Sprintf("the structure is weak: some of the %d clusters are only just distinct", found.K) + advice}
+	}
+	for k := found.K + 1; k < len(found.Best) && p.opts.K == 0; k++ {
+		if c := found.Best[k]; c != nil && c.Strength >= 1/convincing && found.Gap(k) > plainGap {
+			return []string{fmt.Sprintf("some of the %d clusters may hold more than one group: k=%d nearly passed, and is worth trying", found.K, k)}
+		}
 	}
 	return nil
 }

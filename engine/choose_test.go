@@ -194,6 +194,10 @@ func TestWeakStructureIsReported(t *testing.T) {
 	if !hasWarning(r, "the structure is weak") || !hasWarning(r, "k=3") || summaryValue(r, "next_k") != int64(3) {
 		t.Errorf("k=5 on three blobs: next_k %v, warnings %q", summaryValue(r, "next_k"), r.Warnings)
 	}
+	nested := drawSpots(3, [4]float64{200, 0, 0, 1}, [4]float64{200, 3.3, 0, 1}, [4]float64{200, 30, 0, 1})
+	if r = fitSound(t, nested.Table, ""); r.K != 2 || !hasWarning(r, "k=3 nearly passed") {
+		t.Errorf("two groups that barely part: %d clusters, warnings %q", r.K, r.Warnings)
+	}
 	if r = fitSound(t, s.Table, "max_k=2"); r.K != 2 || !hasWarning(r, "more than max_k=2") {
 		t.Errorf("max_k=2: %d clusters, warnings %q", r.K, r.Warnings)
 	}

@@ -30,7 +30,7 @@ func regimeOf(mutual, scatter float64) regime {
 	scatter = between(scatter, 1)
 	return regime{
 		oneSided: between(0.1, 1), sharpness: between(1, 0.5) / (scatter * scatter), fluxSharpness: 1 / scatter,
-		chance: valley.Chance{Scatter: math.Pow(scatter, 3), Clumping: between(1, 0.33)},
+		chance: valley.Chance{Scatter: scatter * scatter * scatter, Clumping: between(1, 0.33)},
 	}
 }
 
