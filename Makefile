@@ -1,5 +1,5 @@
 # make               the loadable library and the shell, in build/
-# make demo          cluster two interlocking spirals
+# make demo          cluster three interlocking spirals, and draw them
 # make test          every test that needs no download
 # make install       into PREFIX, by default /usr/local; make uninstall undoes it
 # make dist          an archive, a Python wheel and an npm package, in dist/
