@@ -37,7 +37,7 @@ func (c Chance) Wide() bool { return c.Clumping < 0.5 }
 // is noise, which grows with the logarithm of the number of places to cut and
 // shrinks with the edges per cut. The exponent lies between the ½ of Gaussian
 // noise and the 1 of rare voids. These were fitted so that about one generated
-// cloud in a hundred is split.
+// cloud in fifty is split.
 const (
 	geometry = 0.3
 	noise    = 8.5
