@@ -37,7 +37,7 @@ func solveAuto(p *problem, net *network) (*solution, error) {
 		}
 		s = &solution{k: found.K, weights: fuzzy.Weights, certainty: fuzzy.Certainty, objective: fuzzy.Phi, converged: fuzzy.Converged}
 		if !s.converged {
-			s.warnings = []string{"the solver stopped before it converged, so the weights are approximate"}
+			s.warnings = []string{notConverged}
 		}
 	}
 	s.spectrum, s.facts = spectrumOf(found), evidenceOf(found)
@@ -86,7 +86,7 @@ func withoutStrays(p *problem, net *network) (in survey.Network, kept []int32) {
 			}
 		}
 		in.Graph, in.Pi, in.Terrain = in.Graph.Subgraph(kept), gather(in.Pi, kept), in.Terrain.Subset(kept)
-		if net.adaptive == nil || p.points == nil {
+		if !bridged(p, net) {
 			_, in.Components = in.Graph.Components()
 		}
 	}

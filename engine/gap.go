@@ -161,7 +161,7 @@ func (g *gapSearch) solution() *solution {
 		g.warn("the clusters are the %d disconnected parts of the graph; depth=2 looks within each", s.k)
 	}
 	if s.converged = s.converged && g.pairs.Converged; !s.converged {
-		g.warn("the solver stopped before it converged, so the weights are approximate")
+		g.warn(notConverged)
 	}
 	s.spectrum, s.warnings = g.spectrum, g.warnings
 	s.axes = min(max(s.k-1, 1), g.pairs.M-1)

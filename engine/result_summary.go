@@ -5,6 +5,8 @@ import (
 	"slices"
 )
 
+const notConverged = "the solver stopped before it converged, so the weights are approximate"
+
 // summarize lists the facts of the run, then the options, then what the method adds.
 func (in *prepared) summarize(r *Result, s *solution) {
 	var statuses [Missing + 1]int64
@@ -55,6 +57,6 @@ func (in *prepared) summarize(r *Result, s *solution) {
 		r.Warnings = append(r.Warnings, "no cluster structure was found, so there is one cluster")
 	}
 	if len(s.warnings) == 0 && !s.converged {
-		r.Warnings = append(r.Warnings, "the solver stopped before it converged, so the weights are approximate")
+		r.Warnings = append(r.Warnings, notConverged)
 	}
 }

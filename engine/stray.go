@@ -12,9 +12,13 @@ import (
 // minorShare is how many times smaller than an average cluster a minor component is.
 const minorShare = 10
 
+// bridged says that the adaptive graph was built on points. It has then counted
+// its components without the strays, and may have joined them.
+func bridged(p *problem, net *network) bool { return net.adaptive != nil && p.points != nil }
+
 // strayNodes marks what outliers=auto sets aside, or returns nil if that is
 // nothing: nodes far from all but a few others, and components too small to be
-// clusters. Strays are a minority, and leave enough nodes for the k asked for.
+// clusters. There are none if they would leave too few nodes for the k asked for.
 func strayNodes(p *problem, net *network) []bool {
 	if p.opts.Outliers != "auto" {
 		return nil
@@ -23,7 +27,7 @@ func strayNodes(p *problem, net *network) []bool {
 	if net.adaptive != nil {
 		copy(stray, net.adaptive.Stray)
 	}
-	if net.components > 1 && (net.adaptive == nil || p.points == nil) {
+	if net.components > 1 && !bridged(p, net) {
 		label, count := net.graph.Components()
 		rows := graph.Group(label, count).Sum(p.count)
 		least := valley.Smallest(p.n)

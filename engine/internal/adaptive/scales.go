@@ -2,10 +2,10 @@ package adaptive
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/sqlcluster/sqlcluster/engine/internal/features"
 	"github.com/sqlcluster/sqlcluster/engine/internal/valley"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
@@ -62,7 +62,7 @@ func measureScales(env *work.Env, in Input) (*scales, error) {
 			s.local[i] = math.Exp(sum / float64(len(to)+1))
 		}
 	})
-	s.typical = median(sample(l.N, func(i int) float64 { return s.own[i] }))
+	s.typical = features.Median(sample(l.N, func(i int) float64 { return s.own[i] }))
 	if !s.rounded {
 		s.scatter = scatter(in, rank)
 	}
@@ -98,11 +98,6 @@ func sample(n int, f func(i int) float64) []float64 {
 		}
 	}
 	return values
-}
-
-func median(values []float64) float64 {
-	slices.Sort(values)
-	return values[len(values)/2]
 }
 
 // isRounded says whether rows repeat and most of them are one step along a

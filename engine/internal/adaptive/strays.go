@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sqlcluster/sqlcluster/engine/internal/features"
 	"github.com/sqlcluster/sqlcluster/engine/internal/valley"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
@@ -31,7 +32,7 @@ func findStrays(env *work.Env, in Input, s *scales) ([]bool, error) {
 				}
 			}
 			if 2*longer < len(to) && in.Count[i] <= others { // otherwise it cannot be a stray
-				excess[i] = reach[i] / median(around)
+				excess[i] = reach[i] / features.Median(around)
 			}
 		}
 	})
@@ -39,7 +40,7 @@ func findStrays(env *work.Env, in Input, s *scales) ([]bool, error) {
 		return nil, err
 	}
 	// Spacing varies more in few dimensions, so the bar is set by how much it varies here.
-	spread := median(sample(l.N, func(i int) float64 {
+	spread := features.Median(sample(l.N, func(i int) float64 {
 		to, _ := row(l, i)
 		if len(to) == 0 {
 			return 0

@@ -46,8 +46,7 @@ type Survey struct {
 }
 
 const (
-	// firstPieces is where the search starts. It doubles while more than half
-	// of the pieces turn out to be clusters.
+	// firstPieces is where the search starts. It doubles while [Survey.wantsMore].
 	firstPieces = 24
 	// pieceNodes is the least mean size of a piece that has a profile worth measuring.
 	pieceNodes = 8
