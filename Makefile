@@ -62,7 +62,7 @@ uninstall:
 dist:
 	$(MAKE) all BUILD=$(BUILD)/release BUILDFLAGS='-trimpath -ldflags=-s'
 	rm -rf dist
-	$(GO) run ./ext/packages $(BUILD)/release dist
+	$(GO) run ./packaging $(BUILD)/release dist
 
 clean:
 	rm -rf $(BUILD) dist
@@ -103,7 +103,7 @@ test-cycles: $(LIBRARY)
 	$(TEST) ./sql ./ext -run 'Cycles|InPython/test_cycles' -cycles 10000
 
 test-install: dist
-	$(TEST) -v ./ext/packages -dist '$(CURDIR)/dist'
+	$(TEST) -v ./packaging -dist '$(CURDIR)/dist'
 
 fuzz:
 	@set -e; grep -r --include='*_test.go' -o '^func Fuzz[A-Za-z]*' . | while IFS=': ' read -r file _ name; do \

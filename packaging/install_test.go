@@ -31,7 +31,7 @@ func newUser(t *testing.T) *user {
 	if *dist == "" {
 		t.Skip("make test-install runs this")
 	}
-	checkout, err := filepath.Abs("../..")
+	checkout, err := filepath.Abs("..")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -71,7 +71,7 @@ func (u *user) expectLibraryWorks(library string) {
 // expectLicences checks a folder for our licence, and for notices that name the given works.
 func (u *user) expectLicences(folder string, works ...string) {
 	u.Helper()
-	if sqltest.Read(u, filepath.Join(folder, "LICENSE")) != sqltest.Read(u, "../../LICENSE") {
+	if sqltest.Read(u, filepath.Join(folder, "LICENSE")) != sqltest.Read(u, "../LICENSE") {
 		u.Errorf("%s has another licence", folder)
 	}
 	notices := sqltest.Read(u, filepath.Join(folder, "NOTICES"))
@@ -95,7 +95,7 @@ func (u *user) only(pattern ...string) string {
 // take copies a file of testdata to the user's folder.
 func (u *user) take(name string) {
 	u.Helper()
-	u.run("cp", filepath.Join(u.checkout, "ext/packages/testdata", name), ".")
+	u.run("cp", filepath.Join(u.checkout, "packaging/testdata", name), ".")
 }
 
 func TestMakeInstall(t *testing.T) {

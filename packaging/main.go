@@ -1,7 +1,7 @@
-// Command packages wraps a built library and shell as an archive, a Python wheel
+// Command packaging wraps a built library and shell as an archive, a Python wheel
 // and an npm package. `make dist` runs it:
 //
-//	go run ./ext/packages BUILD_FOLDER DIST_FOLDER
+//	go run ./packaging BUILD_FOLDER DIST_FOLDER
 //
 // The formats are plain zip and tar files, written here so that a release needs
 // neither Python nor Node.js, and so that the same binaries give the same bytes.
@@ -20,11 +20,11 @@ var sources embed.FS
 
 func main() {
 	if len(os.Args) != 3 {
-		fmt.Fprintln(os.Stderr, "usage: packages BUILD_FOLDER DIST_FOLDER")
+		fmt.Fprintln(os.Stderr, "usage: packaging BUILD_FOLDER DIST_FOLDER")
 		os.Exit(2)
 	}
 	if err := run(os.Args[1], os.Args[2]); err != nil {
-		fmt.Fprintln(os.Stderr, "packages:", err)
+		fmt.Fprintln(os.Stderr, "packaging:", err)
 		os.Exit(1)
 	}
 }
