@@ -54,15 +54,27 @@ func whole(field func(*Options) *int, lo, hi, byDefault int) value {
 	v.valid = func(o *Options) bool { return lo <= *field(o) && *field(o) <= hi }
 	v.fill = func(o *Options) { *field(o) = byDefault }
 	v.parse = func(o *Options, text string) bool {
-		// SQL writes a computed 3 as 3.0.
-		n, err := strconv.Atoi(strings.TrimSuffix(text, ".0"))
-		*field(o) = n
-		return err == nil && v.valid(o)
+		n, ok := parseWhole(text)
+		*field(o) = int(n)
+		return ok && int64(lo) <= n && n <= int64(hi)
 	}
 	if byDefault == 0 {
 		return v.orAuto()
 	}
 	return v
+}
+
+// parseWhole reads an integer, also as SQL writes one that is held as a real:
+// 3.0, or 1.0e+15. Above 2^53 a real no longer tells one integer from the next.
+func parseWhole(text string) (int64, bool) {
+	if n, err := strconv.ParseInt(text, 10, 64); err == nil {
+		return n, true
+	}
+	x, err := strconv.ParseFloat(text, 64)
+	if err != nil || x != math.Trunc(x) || math.Abs(x) >= 1<<53 || strings.ContainsAny(text, "xX_") {
+		return 0, false
+	}
+	return int64(x), true
 }
 
 // number is a positive real option, with a default as in [whole].
@@ -100,10 +112,9 @@ func seedValue() value {
 		accepted: "an integer", byDefault: "0",
 		get:   func(o *Options) (any, bool) { return o.Seed, true },
 		valid: func(*Options) bool { return true },
-		parse: func(o *Options, text string) bool {
-			var err error
-			o.Seed, err = strconv.ParseInt(text, 10, 64)
-			return err == nil
+		parse: func(o *Options, text string) (ok bool) {
+			o.Seed, ok = parseWhole(text)
+			return ok
 		},
 	}
 }

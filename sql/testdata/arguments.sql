@@ -74,3 +74,14 @@ SELECT count(*) FROM fuzzy_labels('labels', 'k=1');
 CREATE VIEW failing AS SELECT id, abs(-9223372036854775807 - id) AS x FROM points WHERE id = 1;
 SELECT * FROM fuzzy_labels('failing');
 -- error: fuzzy_labels: integer overflow
+
+-- A whole number may be written as a real, which is how JavaScript binds one.
+SELECT group_concat(value, ' ') FROM (SELECT value FROM fuzzy_summary('points', 'k=' || 2.0, 'seed=' || -7.0, 'neighbors=1.2e1')
+  WHERE name IN ('k', 'neighbors', 'seed') ORDER BY name);
+-- expect: 2 12 -7
+SELECT value FROM fuzzy_summary('points', 'k=1', 'seed=' || 1e15) WHERE name = 'seed';
+-- expect: 1000000000000000
+SELECT * FROM fuzzy_summary('points', 'seed=2.5');
+-- error: seed cannot be "2.5"
+SELECT * FROM fuzzy_summary('points', 'seed=1e17');
+-- error: seed cannot be "1e17"
