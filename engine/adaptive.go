@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/sqlcluster/sqlcluster/engine/internal/adaptive"
-	"github.com/sqlcluster/sqlcluster/engine/internal/graph"
-	"github.com/sqlcluster/sqlcluster/engine/internal/neighbors"
+	"github.com/sqlcluster/sqlcluster/engine/internal/kernel/adaptive"
+	"github.com/sqlcluster/sqlcluster/engine/internal/kernel/neighbors"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 )
 
 // poorRecall is the share of true neighbours below which an approximate search is worth a warning.

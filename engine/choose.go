@@ -6,9 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sqlcluster/sqlcluster/engine/internal/adaptive"
-	"github.com/sqlcluster/sqlcluster/engine/internal/survey"
-	"github.com/sqlcluster/sqlcluster/engine/internal/valley"
+	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/survey"
+	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/valley"
+	"github.com/sqlcluster/sqlcluster/engine/internal/kernel/adaptive"
 )
 
 // solveAuto is select=auto, with or without k.

@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sqlcluster/sqlcluster/engine/internal/graph"
-	"github.com/sqlcluster/sqlcluster/engine/internal/survey"
+	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/survey"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 )
 
 // gatherComponents is select=auto on far more components than clusters. Each

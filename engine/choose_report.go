@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/sqlcluster/sqlcluster/engine/internal/survey"
+	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/survey"
 )
 
 // spectrumOf lists the evidence for each number of clusters.

@@ -3,7 +3,7 @@ package engine
 import (
 	"errors"
 
-	"github.com/sqlcluster/sqlcluster/engine/internal/features"
+	"github.com/sqlcluster/sqlcluster/engine/internal/input/features"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sqlcluster/sqlcluster/engine/internal/macrostate"
+	"github.com/sqlcluster/sqlcluster/engine/internal/uncertainty"
 )
 
 // leaf is a cluster of a recursive analysis that has not been split.
@@ -170,6 +170,6 @@ func (a *analysis) adopt(leaves []leaf) (err error) {
 			a.weights[v*k+c] = w
 		}
 	}
-	a.certainty, a.objective, err = macrostate.Certainties(a.p.env, a.weights, k, a.net.pi)
+	a.certainty, a.objective, err = uncertainty.Certainties(a.p.env, a.weights, k, a.net.pi)
 	return err
 }

@@ -1,8 +1,8 @@
 package engine
 
 import (
-	"github.com/sqlcluster/sqlcluster/engine/internal/edgelist"
-	"github.com/sqlcluster/sqlcluster/engine/internal/features"
+	"github.com/sqlcluster/sqlcluster/engine/internal/input/edgelist"
+	"github.com/sqlcluster/sqlcluster/engine/internal/input/features"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 

@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sqlcluster/sqlcluster/engine/internal/features"
-	"github.com/sqlcluster/sqlcluster/engine/internal/neighbors"
+	"github.com/sqlcluster/sqlcluster/engine/internal/input/features"
+	"github.com/sqlcluster/sqlcluster/engine/internal/kernel/neighbors"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 

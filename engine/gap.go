@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sqlcluster/sqlcluster/engine/internal/eigen"
-	"github.com/sqlcluster/sqlcluster/engine/internal/macrostate"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/eigen"
+	"github.com/sqlcluster/sqlcluster/engine/internal/uncertainty"
 )
 
 const (
@@ -28,7 +28,7 @@ type gapSearch struct {
 
 	pairs    *eigen.Pairs
 	spectrum []Candidate // from k = 2
-	chosen   *macrostate.Clustering
+	chosen   *uncertainty.Clustering
 	lone     []int32 // with outliers=prune, the nodes that were a cluster by themselves
 	finished bool    // the rule has no use for higher k
 	warnings []string
@@ -125,15 +125,15 @@ func (g *gapSearch) scan(top int) error {
 func (c Candidate) hasGap(least float64) bool { return c.Gap > least }
 
 // cluster minimizes the uncertainty of k clusters, and notes any to prune.
-func (g *gapSearch) cluster(k int) (*macrostate.Clustering, error) {
-	c, err := macrostate.Minimize(g.p.env, g.pairs.Vectors, g.p.n, g.pairs.M, k, g.net.pi)
+func (g *gapSearch) cluster(k int) (*uncertainty.Clustering, error) {
+	c, err := uncertainty.Minimize(g.p.env, g.pairs.Vectors, g.p.n, g.pairs.M, k, g.net.pi)
 	if err == nil && g.p.opts.Outliers == "prune" {
 		g.lone = loneNodes(g.p, &solution{k: k, weights: c.Weights})
 	}
 	return c, err
 }
 
-func (g *gapSearch) judge(k int, clustering *macrostate.Clustering) Candidate {
+func (g *gapSearch) judge(k int, clustering *uncertainty.Clustering) Candidate {
 	c := &g.spectrum[k-2]
 	c.MinCertainty, c.Evaluated = floats.Min(clustering.Certainty), true
 	// Separate components are wholly certain, which meets even min_certainty=1.

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/sqlcluster/sqlcluster/engine/internal/graph"
-	"github.com/sqlcluster/sqlcluster/engine/internal/macrostate"
-	"github.com/sqlcluster/sqlcluster/engine/internal/neighbors"
+	"github.com/sqlcluster/sqlcluster/engine/internal/kernel/neighbors"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
+	"github.com/sqlcluster/sqlcluster/engine/internal/uncertainty"
 )
 
 // graphParts is the connected components of a network (Appendix A 2).
@@ -83,7 +83,7 @@ func (parts *graphParts) merge(k int) (*solution, error) {
 	}
 	s.warnings = []string{fmt.Sprintf("the graph has %d disconnected parts, so the %d clusters are its largest parts, with the others attached where they can be",
 		parts.count, k)}
-	s.certainty, s.objective, err = macrostate.Certainties(p.env, s.weights, k, parts.net.pi)
+	s.certainty, s.objective, err = uncertainty.Certainties(p.env, s.weights, k, parts.net.pi)
 	return s, err
 }
 

@@ -6,10 +6,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sqlcluster/sqlcluster/engine/internal/eigen"
-	"github.com/sqlcluster/sqlcluster/engine/internal/graph"
-	"github.com/sqlcluster/sqlcluster/engine/internal/macrostate"
-	"github.com/sqlcluster/sqlcluster/engine/internal/published"
+	"github.com/sqlcluster/sqlcluster/engine/internal/kernel/published"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/eigen"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
+	"github.com/sqlcluster/sqlcluster/engine/internal/uncertainty"
 )
 
 // gapTol gives eigenvalues to about eight digits, and weights to a tenth of what
@@ -94,7 +94,7 @@ func (g *gapSearch) hasRealBoundaries(k int) (bool, error) {
 	if slices.Sort(rates); g.pairs.Values[k] > slowShare*rates[len(rates)/2] {
 		return false, nil
 	}
-	c, err := macrostate.Start(g.p.env, g.pairs.Vectors, g.p.n, g.pairs.M, k, g.net.pi)
+	c, err := uncertainty.Start(g.p.env, g.pairs.Vectors, g.p.n, g.pairs.M, k, g.net.pi)
 	if err != nil {
 		return false, err
 	}

@@ -4,8 +4,8 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/sqlcluster/sqlcluster/engine/internal/graph"
-	"github.com/sqlcluster/sqlcluster/engine/internal/published"
+	"github.com/sqlcluster/sqlcluster/engine/internal/kernel/published"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 )
 
 // networkOf returns the diffusion that a problem's input, kernel and balance define.

@@ -3,9 +3,9 @@ package engine
 import (
 	"math"
 
-	"github.com/sqlcluster/sqlcluster/engine/internal/affinity"
-	"github.com/sqlcluster/sqlcluster/engine/internal/lsd"
-	"github.com/sqlcluster/sqlcluster/engine/internal/tall"
+	"github.com/sqlcluster/sqlcluster/engine/internal/kernel/affinity"
+	"github.com/sqlcluster/sqlcluster/engine/internal/method/lsd"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/dense"
 )
 
 // fitLSD is method=lsd. An item of prior weight w counts as w items.
@@ -45,7 +45,7 @@ func decompose(g *groundwork, k int) (*solution, error) {
 	if d.Paths != nil {
 		return s, nil
 	}
-	overlap, err := tall.Cross(g.env, d.P, d.P, g.mass)
+	overlap, err := dense.Cross(g.env, d.P, d.P, g.mass)
 	s.certainty = make([]float64, k)
 	for a := range k {
 		total := 0.0 // ⟨1|w⟩, as each node's weights sum to 1

@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	check "github.com/sqlcluster/sqlcluster/engine/internal/affinity/affinitytest"
+	check "github.com/sqlcluster/sqlcluster/engine/internal/kernel/affinity/affinitytest"
 )
 
 // drawMixtures makes rows on the simplex that lean to their group. The first k are pure.

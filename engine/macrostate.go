@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sqlcluster/sqlcluster/engine/internal/dense"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/dense"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sqlcluster/sqlcluster/engine/internal/margin"
+	"github.com/sqlcluster/sqlcluster/engine/internal/method/margin"
 )
 
 // fitMargin is method=margin. Prior weights are the paper's π: they penalize

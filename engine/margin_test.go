@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	check "github.com/sqlcluster/sqlcluster/engine/internal/affinity/affinitytest"
+	check "github.com/sqlcluster/sqlcluster/engine/internal/kernel/affinity/affinitytest"
 )
 
 func TestMarginCutValueAgainstEquation1(t *testing.T) {

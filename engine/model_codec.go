@@ -9,8 +9,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sqlcluster/sqlcluster/engine/internal/features"
-	"github.com/sqlcluster/sqlcluster/engine/internal/space"
+	"github.com/sqlcluster/sqlcluster/engine/internal/input/features"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/space"
 	"github.com/sqlcluster/sqlcluster/engine/internal/wire"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )

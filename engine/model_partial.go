@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sqlcluster/sqlcluster/engine/internal/neighbors"
-	"github.com/sqlcluster/sqlcluster/engine/internal/space"
+	"github.com/sqlcluster/sqlcluster/engine/internal/kernel/neighbors"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/space"
 )
 
 // touching is a distance below any that two distinct points can have.

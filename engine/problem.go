@@ -1,9 +1,9 @@
 package engine
 
 import (
-	"github.com/sqlcluster/sqlcluster/engine/internal/adaptive"
-	"github.com/sqlcluster/sqlcluster/engine/internal/graph"
-	"github.com/sqlcluster/sqlcluster/engine/internal/space"
+	"github.com/sqlcluster/sqlcluster/engine/internal/kernel/adaptive"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/space"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 

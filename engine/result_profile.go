@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sqlcluster/sqlcluster/engine/internal/features"
+	"github.com/sqlcluster/sqlcluster/engine/internal/input/features"
 )
 
 const (

@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sqlcluster/sqlcluster/engine/internal/affinity"
-	"github.com/sqlcluster/sqlcluster/engine/internal/published"
+	"github.com/sqlcluster/sqlcluster/engine/internal/kernel/affinity"
+	"github.com/sqlcluster/sqlcluster/engine/internal/kernel/published"
 )
 
 // groundwork is what method=lsd and method=margin start from: the nodes that

@@ -3,9 +3,9 @@ package engine
 import (
 	"slices"
 
-	"github.com/sqlcluster/sqlcluster/engine/internal/affinity"
-	"github.com/sqlcluster/sqlcluster/engine/internal/dense"
-	"github.com/sqlcluster/sqlcluster/engine/internal/eigen"
+	"github.com/sqlcluster/sqlcluster/engine/internal/kernel/affinity"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/dense"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/eigen"
 )
 
 // modeTol is the accuracy of a graph's eigenvectors. Their eigenvalues are then

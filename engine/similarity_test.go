@@ -12,7 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	check "github.com/sqlcluster/sqlcluster/engine/internal/affinity/affinitytest"
+	check "github.com/sqlcluster/sqlcluster/engine/internal/kernel/affinity/affinitytest"
 )
 
 // everyVariant reaches each solver, cut, rounding and start.

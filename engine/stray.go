@@ -5,8 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sqlcluster/sqlcluster/engine/internal/graph"
-	"github.com/sqlcluster/sqlcluster/engine/internal/valley"
+	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/valley"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 )
 
 // minorShare is how many times smaller than an average cluster a minor component is.

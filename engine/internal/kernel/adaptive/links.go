@@ -1,0 +1,110 @@
+package adaptive
+
+import (
+	"slices"
+
+	"github.com/sqlcluster/sqlcluster/engine/internal/kernel/neighbors"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
+	"github.com/sqlcluster/sqlcluster/engine/internal/work"
+)
+
+// symmetrize returns the graph of all listed pairs and bridges, and the share
+// of the lists' entries that are returned. An edge's weight is its length,
+// with the sign bit set unless each end lists the other.
+func symmetrize(env *work.Env, l *neighbors.Lists, bridges []graph.Edge) (*graph.Graph, float64, error) {
+	oneSided := make([]bool, len(l.Index))
+	err := env.For(l.N, grain, func(lo, hi, _ int) {
+		for i := lo; i < hi; i++ {
+			to, _ := row(l, i)
+			for e, j := range to {
+				back, _ := l.Row(int(j))
+				oneSided[i*l.K+e] = !slices.Contains(back, int32(i))
+			}
+		}
+	})
+	if err != nil {
+		return nil, 0, err
+	}
+	g := &graph.Graph{N: l.N, Start: make([]int, l.N+1)}
+	next, listed, unreturned := make([]int, l.N), 0, 0
+	for i := range l.N {
+		to, _ := row(l, i)
+		next[i], listed = len(to), listed+len(to)
+		for e, j := range to {
+			if oneSided[i*l.K+e] {
+				g.Start[j+1]++
+				unreturned++
+			}
+		}
+	}
+	for _, b := range bridges {
+		g.Start[b.A+1]++
+		g.Start[b.B+1]++
+	}
+	for i := range l.N {
+		g.Start[i+1] += g.Start[i] + next[i]
+		next[i] += g.Start[i]
+	}
+	g.To, g.W = make([]int32, g.Start[l.N]), make([]float64, g.Start[l.N])
+	add := func(i, j int32, length float64) {
+		g.To[next[i]], g.W[next[i]] = j, -length
+		next[i]++
+	}
+	for i := range l.N {
+		to, d := row(l, i)
+		for e, j := range to {
+			length := float64(d[e])
+			if oneSided[i*l.K+e] {
+				add(j, int32(i), length)
+				length = -length
+			}
+			g.To[g.Start[i]+e], g.W[g.Start[i]+e] = j, length
+		}
+	}
+	for _, b := range bridges {
+		add(b.A, b.B, b.W)
+		add(b.B, b.A, b.W)
+	}
+	return g, 1 - float64(unreturned)/float64(max(1, listed)), env.Err()
+}
+
+// join counts the components that are left without the strays, and returns
+// the shortest links between them if there are points to measure.
+func join(env *work.Env, in Input, stray []bool) (bridges []graph.Edge, count int, err error) {
+	n := in.Lists.N
+	kept := func(i int32) bool { return stray == nil || !stray[i] }
+	sets := graph.NewSets(n)
+	var nodes []int32
+	for i := range int32(n) {
+		if kept(i) {
+			nodes = append(nodes, i)
+			to, _ := row(in.Lists, int(i))
+			for _, j := range to {
+				if kept(j) {
+					sets.Join(i, j)
+				}
+			}
+		}
+	}
+	label, number := make([]int32, len(nodes)), make([]int32, n)
+	for at, i := range nodes {
+		root := sets.Find(i)
+		if root == i {
+			number[i] = int32(count)
+			count++
+		}
+		label[at] = number[root]
+	}
+	if count < 2 || in.Points == nil || !in.Join {
+		return nil, count, env.Err()
+	}
+	points := in.Points
+	if stray != nil {
+		points = points.Subset(nodes)
+	}
+	bridges, err = neighbors.Bridges(env, points, label, count)
+	for b, e := range bridges {
+		bridges[b].A, bridges[b].B = nodes[e.A], nodes[e.B]
+	}
+	return bridges, count, err
+}
