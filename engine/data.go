@@ -3,7 +3,10 @@ package engine
 import (
 	"errors"
 
+	"github.com/sqlcluster/sqlcluster/engine/internal/input"
+	"github.com/sqlcluster/sqlcluster/engine/internal/input/edgelist"
 	"github.com/sqlcluster/sqlcluster/engine/internal/input/features"
+	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 
@@ -14,7 +17,7 @@ var errNoData = errors.New("the data is nil")
 type Data interface {
 	// input names the kind of data, as [Options.Check] takes it.
 	input() string
-	prepare(env *work.Env, opts Options) (*prepared, error)
+	prepare(env *work.Env, opts problem.Settings) (*input.Prepared, error)
 }
 
 // Table holds one row of features per item.
@@ -79,4 +82,22 @@ func (t *Table) checked() (*features.Table, error) {
 		columns[j] = features.Column(c)
 	}
 	return features.NewTable(columns, t.ItemName)
+}
+
+func (t *Table) prepare(env *work.Env, opts problem.Settings) (*input.Prepared, error) {
+	table, err := t.checked()
+	if err != nil {
+		return nil, err
+	}
+	return input.FromTable(env, table, t.Weights, opts)
+}
+
+func (e *Edges) prepare(env *work.Env, opts problem.Settings) (*input.Prepared, error) {
+	if e == nil {
+		return nil, errNoData
+	}
+	return input.FromEdges(env, edgelist.List{
+		Items: e.Nodes, From: e.From, To: e.To, Values: e.Values, Distances: e.Distances,
+		Name: (&features.Table{ItemName: e.ItemName}).Name,
+	}, e.Weights, opts)
 }

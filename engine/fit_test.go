@@ -1,4 +1,4 @@
-package engine
+package engine_test
 
 import (
 	"context"
@@ -8,11 +8,14 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/sqlcluster/sqlcluster/engine"
+	. "github.com/sqlcluster/sqlcluster/engine/internal/enginetest"
 )
 
 // forMethods runs a test with the options of each method.
 func forMethods(t *testing.T, test func(t *testing.T, method string)) {
-	for _, method := range everyMethod {
+	for _, method := range EveryMethod {
 		t.Run(method, func(t *testing.T) {
 			t.Parallel()
 			test(t, method)
@@ -26,7 +29,7 @@ func TestFitIsSoundOnRandomTables(t *testing.T) {
 	forMethods(t, func(t *testing.T, method string) {
 		for seed := range uint64(60) {
 			rng := rand.New(rand.NewPCG(seed, 2))
-			s := drawBlobs(seed, 2+rng.IntN(1+rng.IntN(150)), 1+rng.IntN(4), 2+rng.IntN(4), 12*rng.Float64())
+			s := DrawBlobs(seed, 2+rng.IntN(1+rng.IntN(150)), 1+rng.IntN(4), 2+rng.IntN(4), 12*rng.Float64())
 			for _, c := range s.Columns {
 				for i := range c.Numbers {
 					if seed%3 == 0 {
@@ -38,9 +41,9 @@ func TestFitIsSoundOnRandomTables(t *testing.T) {
 				}
 			}
 			t.Run(fmt.Sprint(seed), func(t *testing.T) {
-				distinct := summaryValue(fitSound(t, s.Table, method), "distinct").(int64)
+				distinct := SummaryValue(FitSound(t, s.Table, method), "distinct").(int64)
 				k := min(2+rng.IntN(5), int(distinct))
-				if r := fitSound(t, s.Table, fmt.Sprint(method, " k=", k)); r.K != k {
+				if r := FitSound(t, s.Table, fmt.Sprint(method, " k=", k)); r.K != k {
 					t.Errorf("%d clusters for k=%d", r.K, k)
 				}
 			})
@@ -50,29 +53,29 @@ func TestFitIsSoundOnRandomTables(t *testing.T) {
 
 func TestFitDependsOnValuesOnly(t *testing.T) {
 	forMethods(t, func(t *testing.T, method string) {
-		for name, s := range map[string]sample{
-			"overlapping":  drawBlobs(1, 3000, 3, 2, 5),
-			"disconnected": drawBlobs(2, 400, 5, 3, 80),
-			"mixed":        drawBlobs(3, 300, 3, 12, 8).withCategories(func(i int) string { return fmt.Sprint(i % 3) }),
+		for name, s := range map[string]Sample{
+			"overlapping":  DrawBlobs(1, 3000, 3, 2, 5),
+			"disconnected": DrawBlobs(2, 400, 5, 3, 80),
+			"mixed":        DrawBlobs(3, 300, 3, 12, 8).WithCategories(func(i int) string { return fmt.Sprint(i % 3) }),
 		} {
 			rng := rand.New(rand.NewPCG(1, 1))
-			rows := make([]int, len(s.truth)*6/5)
+			rows := make([]int, len(s.Truth)*6/5)
 			for i := range rows {
-				rows[i] = rng.IntN(len(s.truth))
+				rows[i] = rng.IntN(len(s.Truth))
 			}
 			options := method + " k=3"
-			if s = s.pick(rows); name == "mixed" {
+			if s = s.Pick(rows); name == "mixed" {
 				options = method + " scale=standard"
 				for range rows {
 					s.Weights = append(s.Weights, 0.5+rng.Float64())
 				}
 			}
-			first := fitSound(t, s.Table, options+" threads=1")
-			if again := fitSound(t, s.Table, options+" threads=5"); !sameBits(first.Weights, again.Weights) || fmt.Sprint(first.Clusters, first.Profile) != fmt.Sprint(again.Clusters, again.Profile) {
+			first := FitSound(t, s.Table, options+" threads=1")
+			if again := FitSound(t, s.Table, options+" threads=5"); !SameBits(first.Weights, again.Weights) || fmt.Sprint(first.Clusters, first.Profile) != fmt.Sprint(again.Clusters, again.Profile) {
 				t.Errorf("%s: the result depends on the threads", name)
 			}
 			order := rng.Perm(len(rows))
-			shuffled := fitSound(t, s.pick(order).Table, options)
+			shuffled := FitSound(t, s.Pick(order).Table, options)
 			// Clusters of equal size are numbered by their first items.
 			numbering := make([]int, first.K)
 			for i, was := range order {
@@ -80,7 +83,7 @@ func TestFitDependsOnValuesOnly(t *testing.T) {
 					numbering[c] = int(shuffled.Labels[i])
 				}
 			}
-			if err := shuffled.Renumber(numbering); err != nil || !sameBits(pickRows(first.Weights, order, first.K), shuffled.Weights) {
+			if err := shuffled.Renumber(numbering); err != nil || !SameBits(PickRows(first.Weights, order, first.K), shuffled.Weights) {
 				t.Errorf("%s: the result depends on the order of the rows (%v)", name, err)
 			}
 		}
@@ -93,26 +96,17 @@ func TestFitOfRepeatedRows(t *testing.T) {
 		for i := range rows {
 			rows[i] = i % 150
 		}
-		s := drawBlobs(1, 150, 3, 2, 10).pick(rows)
-		r := fitSound(t, s.Table, method+" k=3")
-		if ari := s.agreement(r.Labels); ari < 0.95 || !sameBits(r.Weights[:150*3], r.Weights[5850*3:]) {
+		s := DrawBlobs(1, 150, 3, 2, 10).Pick(rows)
+		r := FitSound(t, s.Table, method+" k=3")
+		if ari := s.Agreement(r.Labels); ari < 0.95 || !SameBits(r.Weights[:150*3], r.Weights[5850*3:]) {
 			t.Errorf("ARI %.3f, or copies of a row differ", ari)
 		}
 	})
 }
 
-func TestFitKeepsRingsWhole(t *testing.T) {
-	s := drawRings(1, 1000)
-	for _, options := range []string{"", "k=2"} {
-		if ari := s.agreement(fitSound(t, s.Table, options).Labels); ari < 0.98 {
-			t.Errorf("%q: ARI %.3f", options, ari)
-		}
-	}
-}
-
 func TestFitOfRealColumns(t *testing.T) {
-	blobs := func(change func(column, item int, x float64) float64) sample {
-		s := drawBlobs(1, 600, 3, 3, 10)
+	blobs := func(change func(column, item int, x float64) float64) Sample {
+		s := DrawBlobs(1, 600, 3, 3, 10)
 		for a, c := range s.Columns {
 			for i, x := range c.Numbers {
 				c.Numbers[i] = change(a, i, x)
@@ -123,7 +117,7 @@ func TestFitOfRealColumns(t *testing.T) {
 	plain := blobs(func(_, _ int, x float64) float64 { return x })
 	units := []float64{1e-6, 1e5, 0}
 	for name, c := range map[string]struct {
-		sample
+		Sample
 		options string
 	}{
 		"huge":            {blobs(func(_, _ int, x float64) float64 { return x * 1e300 }), ""},
@@ -143,19 +137,19 @@ func TestFitOfRealColumns(t *testing.T) {
 			}
 			return x
 		}), "missing=mean"},
-		"vectors":     {drawBlobs(1, 600, 3, 40, 12).asVectors(), ""},
-		"categories":  {plain.withCategories(func(i int) string { return fmt.Sprint(i%3 == 0) }), ""},
+		"vectors":     {DrawBlobs(1, 600, 3, 40, 12).AsVectors(), ""},
+		"categories":  {plain.WithCategories(func(i int) string { return fmt.Sprint(i%3 == 0) }), ""},
 		"manhattan":   {plain, "metric=manhattan"},
-		"cosine":      {plain.asVectors(), "metric=cosine"},
-		"correlation": {drawBlobs(1, 600, 3, 6, 16), "metric=correlation"},
+		"cosine":      {plain.AsVectors(), "metric=cosine"},
+		"correlation": {DrawBlobs(1, 600, 3, 6, 16), "metric=correlation"},
 		"mahalanobis": {plain, "metric=mahalanobis"},
-		"haversine":   {drawBlobs(1, 600, 3, 2, 10), "metric=haversine"},
+		"haversine":   {DrawBlobs(1, 600, 3, 2, 10), "metric=haversine"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			for _, options := range []string{"", "k=3", "k=3 method=lsd", "k=3 method=margin"} {
-				r := fitSound(t, c.Table, c.options+" "+options)
-				if ari := c.agreement(r.Labels); ari < 0.95 {
+				r := FitSound(t, c.Table, c.options+" "+options)
+				if ari := c.Agreement(r.Labels); ari < 0.95 {
 					t.Errorf("%q: ARI %.3f with k=%d", options, ari, r.K)
 				}
 			}
@@ -164,39 +158,39 @@ func TestFitOfRealColumns(t *testing.T) {
 }
 
 func TestFitIgnoresConstantColumns(t *testing.T) {
-	s := drawBlobs(1, 300, 3, 2, 6)
-	want := fitSound(t, s.Table, "")
-	s.Columns = append(s.Columns, Column{Name: "year", Numbers: slices.Repeat([]float64{2024}, 300)})
-	if got := fitSound(t, s.withCategories(func(int) string { return "same" }).Table, ""); !sameBits(got.Weights, want.Weights) || !hasWarning(got, `"year", "kind"`) {
+	s := DrawBlobs(1, 300, 3, 2, 6)
+	want := FitSound(t, s.Table, "")
+	s.Columns = append(s.Columns, engine.Column{Name: "year", Numbers: slices.Repeat([]float64{2024}, 300)})
+	if got := FitSound(t, s.WithCategories(func(int) string { return "same" }).Table, ""); !SameBits(got.Weights, want.Weights) || !HasWarning(got, `"year", "kind"`) {
 		t.Errorf("the weights changed, or the warnings are %q", got.Warnings)
 	}
 }
 
 func TestFitTakesSigmaInTheColumnsUnits(t *testing.T) {
-	s := drawBlobs(1, 200, 2, 2, 6)
-	want := fitSound(t, s.Table, "k=2 select=first_gap kernel=gaussian sigma=1")
+	s := DrawBlobs(1, 200, 2, 2, 6)
+	want := FitSound(t, s.Table, "k=2 select=first_gap kernel=gaussian sigma=1")
 	for _, c := range s.Columns {
 		for i := range c.Numbers {
 			c.Numbers[i] *= 0x1p200
 		}
 	}
-	got := fitSound(t, s.Table, "k=2 select=first_gap kernel=gaussian sigma=0x1p200")
-	if !slices.EqualFunc(got.Weights, want.Weights, func(a, b float64) bool { return math.Abs(a-b) < 1e-4 }) || summaryValue(got, "sigma") != 0x1p200 {
-		t.Errorf("the weights changed, or sigma is %v", summaryValue(got, "sigma"))
+	got := FitSound(t, s.Table, "k=2 select=first_gap kernel=gaussian sigma=0x1p200")
+	if !slices.EqualFunc(got.Weights, want.Weights, func(a, b float64) bool { return math.Abs(a-b) < 1e-4 }) || SummaryValue(got, "sigma") != 0x1p200 {
+		t.Errorf("the weights changed, or sigma is %v", SummaryValue(got, "sigma"))
 	}
 }
 
 // Two wheels, joined rim to rim. A hub is the most typical node of its wheel.
 func TestFitOfAnEdgeList(t *testing.T) {
 	const size, hub = 9, 4
-	e := &Edges{Nodes: 2 * size, From: []int32{0}, To: []int32{size}}
+	e := &engine.Edges{Nodes: 2 * size, From: []int32{0}, To: []int32{size}}
 	for v := range int32(2 * size) {
 		if first := v / size * size; v != first+hub {
 			e.From, e.To = append(e.From, v, v), append(e.To, first+hub, first+(v+1)%size)
 		}
 	}
 	forMethods(t, func(t *testing.T, method string) {
-		r := fitSound(t, e, method+" k=2")
+		r := FitSound(t, e, method+" k=2")
 		if r.Clusters[0].Representative != hub || r.Clusters[1].Representative != size+hub || r.Model != nil || r.Profile != nil {
 			t.Errorf("got %+v", r)
 		}
@@ -222,8 +216,8 @@ func TestFitOfNextToNothing(t *testing.T) {
 			{[]float64{1, 2}, "k=2", 2, ""},
 			{[]float64{1, 2, 2, 5, 5, 5}, "k=3", 3, ""},
 		} {
-			r := fitSound(t, numberTable(c.values), method+" "+c.options)
-			if r.K != c.k || len(r.Status) != len(c.values) || c.warning != "" && !hasWarning(r, c.warning) {
+			r := FitSound(t, NumberTable(c.values), method+" "+c.options)
+			if r.K != c.k || len(r.Status) != len(c.values) || c.warning != "" && !HasWarning(r, c.warning) {
 				t.Errorf("%v %s: k=%d, warnings %q", c.values, c.options, r.K, r.Warnings)
 			}
 		}
@@ -231,40 +225,40 @@ func TestFitOfNextToNothing(t *testing.T) {
 }
 
 func TestFitRefusals(t *testing.T) {
-	weighted := func(weights ...float64) *Table {
-		table := numberTable([]float64{1, 2, math.NaN()})
+	weighted := func(weights ...float64) *engine.Table {
+		table := NumberTable([]float64{1, 2, math.NaN()})
 		table.Weights, table.ItemName = weights, func(i int) string { return "'" + string(rune('a'+i)) + "'" }
 		return table
 	}
 	for _, c := range []struct {
-		data          Data
+		data          engine.Data
 		options, want string
 	}{
 		{nil, "", "the data is nil"},
-		{(*Table)(nil), "", "the data is nil"},
-		{(*Edges)(nil), "", "the data is nil"},
-		{numberTable([]float64{1, 1, 2}), "k=3", "k=3 is more than the number of distinct items, 2"},
-		{numberTable([]float64{math.NaN()}), "k=2", "all 1 items are missing"},
+		{(*engine.Table)(nil), "", "the data is nil"},
+		{(*engine.Edges)(nil), "", "the data is nil"},
+		{NumberTable([]float64{1, 1, 2}), "k=3", "k=3 is more than the number of distinct items, 2"},
+		{NumberTable([]float64{math.NaN()}), "k=2", "all 1 items are missing"},
 		{weighted(), "missing=error", `item 'c', column "x0": the value is missing`},
 		{weighted(1, 0, 1), "", "item 'b' has weight 0"},
 		{weighted(math.NaN(), 1, 1), "", "item 'a' has weight NaN"},
 		{weighted(1, 1e20, 1), "", "the limit on their ratio"},
 		{weighted(1, 1), "", "2 weights for 3 items"},
-		{drawBlobs(1, 50_000, 2, 2, 5).Table, "max_memory=1MB", "would need about"},
-		{drawBlobs(1, 50_000, 2, 2, 5).Table, "max_memory=20MB k=100", "max_memory is 20MB"},
+		{DrawBlobs(1, 50_000, 2, 2, 5).Table, "max_memory=1MB", "would need about"},
+		{DrawBlobs(1, 50_000, 2, 2, 5).Table, "max_memory=20MB k=100", "max_memory is 20MB"},
 	} {
-		_, err := fitText(t, c.data, c.options)
-		expectError(t, err, c.want)
+		_, err := FitText(t, c.data, c.options)
+		ExpectError(t, err, c.want)
 	}
 }
 
 func TestFitStopsAtEveryStage(t *testing.T) {
-	s := drawBlobs(1, 600, 3, 2, 6)
+	s := DrawBlobs(1, 600, 3, 2, 6)
 	forMethods(t, func(t *testing.T, method string) {
-		o, _ := parseOptions(method)
+		o, _ := ParseOptions(method)
 		var stages []string
 		o.Progress = func(stage string, _ float64) { stages = append(stages, stage) }
-		if _, err := Fit(t.Context(), s.Table, o); err != nil {
+		if _, err := engine.Fit(t.Context(), s.Table, o); err != nil {
 			t.Fatal(err)
 		}
 		slices.Sort(stages)
@@ -275,7 +269,7 @@ func TestFitStopsAtEveryStage(t *testing.T) {
 					cancel()
 				}
 			}
-			if _, err := Fit(ctx, s.Table, o); !errors.Is(err, context.Canceled) {
+			if _, err := engine.Fit(ctx, s.Table, o); !errors.Is(err, context.Canceled) {
 				t.Errorf("cancelled at %q: got %v", last, err)
 			}
 			cancel()
@@ -284,12 +278,12 @@ func TestFitStopsAtEveryStage(t *testing.T) {
 }
 
 func TestFitTurnsAPanicIntoAnError(t *testing.T) {
-	_, err := Fit(t.Context(), numberTable([]float64{1, 2}), Options{Progress: func(string, float64) { panic("boom") }})
-	expectError(t, err, "internal error: boom")
+	_, err := engine.Fit(t.Context(), NumberTable([]float64{1, 2}), engine.Options{Progress: func(string, float64) { panic("boom") }})
+	ExpectError(t, err, "internal error: boom")
 }
 
 func BenchmarkPrepareAndAssemble(b *testing.B) {
-	s := drawBlobs(1, 100_000, 10, 32, 6)
+	s := DrawBlobs(1, 100_000, 10, 32, 6)
 	b.ReportAllocs()
 	for b.Loop() {
 		trueModel(b, s, "")

@@ -3,16 +3,10 @@ package engine
 import (
 	"context"
 	"errors"
-	"math"
 	"runtime"
-	"slices"
-	"sync"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/input/features"
-	"github.com/sqlcluster/sqlcluster/engine/internal/kernel/neighbors"
-	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/space"
+	"github.com/sqlcluster/sqlcluster/engine/internal/model"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 
@@ -20,14 +14,7 @@ import (
 // categories, and its distinct rows with their weights. Any number of goroutines
 // may predict with one Model at once.
 type Model struct {
-	transform *features.Transform
-	points    *space.Points
-	k         int
-	weights   []float64 // k for each point, NaN for an outlier
-	hard      bool      // every weight is 0 or 1
-
-	indexing sync.Mutex
-	index    *neighbors.Index // built by the first prediction
+	fitted *model.Model // nil in an empty model
 }
 
 var errEmptyModel = errors.New("the model is empty: it must come from a fit on a table, or from UnmarshalBinary")
@@ -41,15 +28,20 @@ type ModelColumn struct {
 }
 
 // K returns the number of clusters.
-func (m *Model) K() int { return m.k }
+func (m *Model) K() int {
+	if m.fitted == nil {
+		return 0
+	}
+	return m.fitted.K
+}
 
 // Columns returns the columns of the fit, in order.
 func (m *Model) Columns() []ModelColumn {
-	if m.transform == nil {
+	if m.fitted == nil {
 		return nil
 	}
-	columns := make([]ModelColumn, len(m.transform.Columns))
-	for j, c := range m.transform.Columns {
+	columns := make([]ModelColumn, len(m.fitted.Transform.Columns))
+	for j, c := range m.fitted.Transform.Columns {
 		columns[j] = ModelColumn{c.Name, c.Width, c.Kind == features.Categories}
 	}
 	return columns
@@ -66,7 +58,7 @@ func (m *Model) Columns() []ModelColumn {
 // a row that is far only once it is filled in is judged by its other columns.
 func (m *Model) Predict(ctx context.Context, t *Table, threads int) (weights []float64, err error) {
 	defer recoverAs(&err)
-	if m == nil || m.transform == nil {
+	if m == nil || m.fitted == nil {
 		return nil, errEmptyModel
 	}
 	table, err := t.checked()
@@ -77,132 +69,24 @@ func (m *Model) Predict(ctx context.Context, t *Table, threads int) (weights []f
 		threads = runtime.GOMAXPROCS(0)
 	}
 	env := &work.Env{Ctx: ctx, Threads: min(threads, maxThreads)}
-	points, placed, err := m.transform.Apply(env, table)
-	if err != nil || m.k == 0 {
-		return nil, err
-	}
-	index, err := m.indexed(env)
-	if err != nil {
-		return nil, err
-	}
-	weights = make([]float64, points.N*m.k)
-	// A search may cost a pass over the model in many dimensions, so the pieces
-	// shrink with them to stay interruptible.
-	err = env.For(points.N, max(1024/points.Dim, 1), func(lo, hi, _ int) {
-		var near []neighbors.Neighbor
-		for i := lo; i < hi; i++ {
-			w := weights[i*m.k:][:m.k]
-			if placed[i] {
-				if near = index.Nearest(points.Row(i), consulted, near); m.extend(w, near) {
-					continue
-				}
-				known := m.transform.Known(table, i)
-				if known != nil && near[0].Dist > 0 && env.Err() == nil && m.extendFrom(known, w, points.Row(i)) {
-					continue
-				}
-			}
-			fillNaN(w)
-		}
-	})
-	if err != nil {
-		return nil, err
-	}
-	return weights, nil
+	return m.fitted.Predict(env, table)
 }
 
-func (m *Model) indexed(env *work.Env) (*neighbors.Index, error) {
-	m.indexing.Lock()
-	defer m.indexing.Unlock()
-	if m.index == nil {
-		index, err := neighbors.NewIndex(env, m.points)
-		if err != nil {
-			return nil, err
-		}
-		m.index = index
+// MarshalBinary encodes the model. Decoding it gives the same predictions, bit
+// for bit.
+func (m *Model) MarshalBinary() ([]byte, error) {
+	if m.fitted == nil {
+		return nil, errEmptyModel
 	}
-	return m.index, nil
+	return m.fitted.Encode(), nil
 }
 
-// consulted is the number of neighbours behind a prediction. The kernel gives
-// the last of them about a hundredth of the say, so more would change nothing.
-const consulted = 10
-
-func (m *Model) weightsOf(n neighbors.Neighbor) []float64 { return m.weights[int(n.Index)*m.k:][:m.k] }
-
-// extend is the Nyström extension of the weights to a point with the given
-// neighbours. It reports whether there is an answer.
-//
-// The kernel is exp(−d²/2h²)/d², as in Eq. 24 of White and Shalloway 2009, with
-// h half the distance of the last neighbour. Its pole makes the extension pass
-// through the weights of the fit.
-func (m *Model) extend(w []float64, near []neighbors.Neighbor) bool {
-	if math.IsNaN(m.weightsOf(near[0])[0]) {
-		return false
+// UnmarshalBinary replaces the model, which must not be in use, with an encoded
+// one. It is safe on any bytes, and leaves the model alone if it refuses them.
+func (m *Model) UnmarshalBinary(data []byte) error {
+	fitted, err := model.Decode(data, DefaultMaxMemory())
+	if err == nil {
+		m.fitted = fitted
 	}
-	if near[0].Dist == 0 {
-		copy(w, m.weightsOf(near[0]))
-		return true
-	}
-	if m.isFar(near) {
-		return false
-	}
-	sum, last := 0.0, float64(near[len(near)-1].Dist)
-	for _, n := range m.withoutOutliers(near) {
-		d := float64(n.Dist) / last
-		kernel := math.Exp(-2*d*d) / (d * d)
-		sum += kernel
-		floats.AddScaled(w, kernel, m.weightsOf(n))
-	}
-	for c := range w {
-		w[c] = min(w[c]/sum, 1)
-	}
-	if best := breakTie(w); m.hard {
-		clear(w)
-		w[best] = 1
-	}
-	return true
-}
-
-// withoutOutliers filters near in place. Its first loop has no branch, so the
-// cache misses of all the rows overlap; they are most of a prediction's cost.
-func (m *Model) withoutOutliers(near []neighbors.Neighbor) []neighbors.Neighbor {
-	probe := 0.0
-	for _, n := range near {
-		w := m.weightsOf(n)
-		probe += w[0] + w[len(w)-1]
-	}
-	if !math.IsNaN(probe) {
-		return near
-	}
-	return slices.DeleteFunc(near, func(n neighbors.Neighbor) bool { return math.IsNaN(m.weightsOf(n)[0]) })
-}
-
-// isFar reports whether a point lies outside the data: its neighbours are all
-// about equally far from it, and much closer to one another. The test has no
-// length of its own, so it serves dense and sparse regions alike.
-func (m *Model) isFar(near []neighbors.Neighbor) bool {
-	// A neighbour's spacing is its distance to the third nearest of the others,
-	// which one close pair cannot shrink. In an even planar cloud a hole of three
-	// spacings' radius would have held some thirty rows, so chance leaves none.
-	const rank, spacings = 3, 3
-	first := float64(near[0].Dist)
-	if near[0].Dist <= touching || 2*first <= float64(near[len(near)-1].Dist) {
-		return false
-	}
-	// The median spacing decides, so that one stray neighbour does not.
-	loose := 0
-	for _, a := range near {
-		within := -1 // a itself
-		for _, b := range near {
-			if spacings*m.points.Distance(int(a.Index), int(b.Index)) < first {
-				within++
-			}
-		}
-		if within < min(rank, len(near)-1) {
-			if loose++; 2*loose >= len(near) {
-				return false
-			}
-		}
-	}
-	return true
+	return err
 }

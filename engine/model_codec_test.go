@@ -1,4 +1,4 @@
-package engine
+package engine_test
 
 import (
 	"bytes"
@@ -8,19 +8,23 @@ import (
 	"slices"
 	"strconv"
 	"testing"
+
+	"github.com/sqlcluster/sqlcluster/engine"
+	. "github.com/sqlcluster/sqlcluster/engine/internal/enginetest"
+	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 )
 
 // codecCases has a small model of each kind, and rows to try it on.
-func codecCases(t testing.TB) (models []*Model, tables []*Table) {
-	plain := func(seed uint64) sample { return drawBlobs(seed, 12, 2, 2, 9) }
-	mixed := func(seed uint64) sample {
-		s := plain(seed).withCategories(func(i int) string { return strconv.Itoa(i % 2) })
-		s.Columns = append(s.Columns, plain(seed + 9).asVectors().Columns[0])
+func codecCases(t testing.TB) (models []*engine.Model, tables []*engine.Table) {
+	plain := func(seed uint64) Sample { return DrawBlobs(seed, 12, 2, 2, 9) }
+	mixed := func(seed uint64) Sample {
+		s := plain(seed).WithCategories(func(i int) string { return strconv.Itoa(i % 2) })
+		s.Columns = append(s.Columns, plain(seed + 9).AsVectors().Columns[0])
 		s.Columns[0].Numbers[3] = math.NaN()
 		return s
 	}
 	for _, c := range []struct {
-		draw    func(seed uint64) sample
+		draw    func(seed uint64) Sample
 		options string
 	}{
 		{plain, ""}, {plain, "metric=haversine"}, {plain, "metric=cosine"}, {plain, "metric=mahalanobis"},
@@ -28,17 +32,17 @@ func codecCases(t testing.TB) (models []*Model, tables []*Table) {
 	} {
 		models, tables = append(models, trueModel(t, c.draw(1), c.options)), append(tables, c.draw(1).Table)
 	}
-	hard, err := assembleGiven(t, plain(1).Table, Options{}, solution{k: 2}, func(i int) []float64 {
+	hard, err := engine.AssembleGiven(t, plain(1).Table, engine.Options{}, problem.Solution{K: 2}, func(i int) []float64 {
 		return [][]float64{{1, 0}, {0, 1}, nil}[i%3]
 	})
 	if err != nil {
 		t.Fatal(err)
 	}
-	empty := fitSound(t, numberTable(nil, nil), "")
+	empty := FitSound(t, NumberTable(nil, nil), "")
 	return append(models, hard.Model, empty.Model), append(tables, plain(2).Table, plain(2).Table)
 }
 
-func mustMarshal(t testing.TB, m *Model) []byte {
+func mustMarshal(t testing.TB, m *engine.Model) []byte {
 	t.Helper()
 	data, err := m.MarshalBinary()
 	if err != nil {
@@ -50,12 +54,12 @@ func mustMarshal(t testing.TB, m *Model) []byte {
 func TestModelSurvivesEncoding(t *testing.T) {
 	models, tables := codecCases(t)
 	for i, m := range models {
-		var back Model
+		var back engine.Model
 		data := mustMarshal(t, m)
 		if err := back.UnmarshalBinary(data); err != nil {
 			t.Fatalf("model %d: %v", i, err)
 		}
-		if !sameBits(mustPredict(t, &back, tables[i]), mustPredict(t, m, tables[i])) || !bytes.Equal(mustMarshal(t, &back), data) {
+		if !SameBits(mustPredict(t, &back, tables[i]), mustPredict(t, m, tables[i])) || !bytes.Equal(mustMarshal(t, &back), data) {
 			t.Errorf("model %d changed", i)
 		}
 	}
@@ -67,15 +71,15 @@ func TestDamagedModelsAreRefused(t *testing.T) {
 	for at := range data {
 		flipped := slices.Clone(data)
 		flipped[at] ^= 1 << (at % 8)
-		if new(Model).UnmarshalBinary(flipped) == nil || new(Model).UnmarshalBinary(data[:at]) == nil {
+		if new(engine.Model).UnmarshalBinary(flipped) == nil || new(engine.Model).UnmarshalBinary(data[:at]) == nil {
 			t.Fatalf("damage at byte %d went unnoticed", at)
 		}
-		if at < len(data)-crc32.Size && new(Model).UnmarshalBinary(sealed(data[:at])) == nil {
+		if at < len(data)-crc32.Size && new(engine.Model).UnmarshalBinary(sealed(data[:at])) == nil {
 			t.Fatalf("a model cut at byte %d passed with a fresh checksum", at)
 		}
 	}
-	data[len(modelMagic)]++
-	expectError(t, new(Model).UnmarshalBinary(data), "the model has format 2, and this version reads up to format 1")
+	data[len("FZMD")]++ // the version follows the magic
+	ExpectError(t, new(engine.Model).UnmarshalBinary(data), "the model has format 2, and this version reads up to format 1")
 }
 
 func sealed(body []byte) []byte {
@@ -91,13 +95,13 @@ func FuzzModel(f *testing.F) {
 		f.Add(data[:len(data)-crc32.Size])
 	}
 	f.Fuzz(func(t *testing.T, body []byte) {
-		var m Model
+		var m engine.Model
 		if m.UnmarshalBinary(sealed(body)) != nil || m.K() == 0 {
 			return
 		}
-		row := &Table{}
+		row := &engine.Table{}
 		for _, c := range m.Columns() {
-			column := Column{Width: c.Width, Numbers: []float64{3}, Vectors: slices.Repeat([]float32{2}, c.Width)}
+			column := engine.Column{Width: c.Width, Numbers: []float64{3}, Vectors: slices.Repeat([]float32{2}, c.Width)}
 			if c.Categorical {
 				column.Codes, column.Categories = []int32{0}, []string{"1"}
 			}
@@ -105,7 +109,7 @@ func FuzzModel(f *testing.F) {
 		}
 		weights, err := m.Predict(t.Context(), row, 1)
 		if err != nil {
-			expectError(t, err, "item 0, column")
+			ExpectError(t, err, "item 0, column")
 		}
 		strongestOf(t, weights, m.K())
 	})

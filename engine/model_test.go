@@ -1,4 +1,4 @@
-package engine
+package engine_test
 
 import (
 	"context"
@@ -9,9 +9,13 @@ import (
 	"slices"
 	"sync"
 	"testing"
+
+	"github.com/sqlcluster/sqlcluster/engine"
+	. "github.com/sqlcluster/sqlcluster/engine/internal/enginetest"
+	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 )
 
-func mustPredict(t testing.TB, m *Model, table *Table) []float64 {
+func mustPredict(t testing.TB, m *engine.Model, table *engine.Table) []float64 {
 	t.Helper()
 	weights, err := m.Predict(t.Context(), table, 0)
 	if err != nil {
@@ -39,16 +43,16 @@ func strongestOf(t testing.TB, weights []float64, k int) (labels []int32, unansw
 }
 
 // trueModel is the model of a method that finds the groups exactly.
-func trueModel(t testing.TB, s sample, options string) *Model {
+func trueModel(t testing.TB, s Sample, options string) *engine.Model {
 	t.Helper()
-	o, err := parseOptions(options)
+	o, err := ParseOptions(options)
 	if err != nil {
 		t.Fatal(err)
 	}
-	k := slices.Max(s.truth) + 1
-	r, err := assembleGiven(t, s.Table, o, solution{k: k, certainty: make([]float64, k)}, func(i int) []float64 {
+	k := slices.Max(s.Truth) + 1
+	r, err := engine.AssembleGiven(t, s.Table, o, problem.Solution{K: k, Certainty: make([]float64, k)}, func(i int) []float64 {
 		w := slices.Repeat([]float64{0.1 / float64(k)}, k)
-		w[s.truth[i]] += 0.9
+		w[s.Truth[i]] += 0.9
 		return w
 	})
 	if err != nil {
@@ -59,22 +63,22 @@ func trueModel(t testing.TB, s sample, options string) *Model {
 
 func TestPredictionMatchesTheFit(t *testing.T) {
 	forMethods(t, func(t *testing.T, method string) {
-		for name, draw := range map[string]func(seed uint64) sample{
-			"blobs":   func(seed uint64) sample { return drawBlobs(seed, 3000, 3, 2, 5.5) },
-			"rings":   func(seed uint64) sample { return drawRings(seed, 1000) },
-			"vectors": func(seed uint64) sample { return drawBlobs(seed, 900, 3, 48, 9).asVectors() },
+		for name, draw := range map[string]func(seed uint64) Sample{
+			"blobs":   func(seed uint64) Sample { return DrawBlobs(seed, 3000, 3, 2, 5.5) },
+			"rings":   func(seed uint64) Sample { return DrawRings(seed, 1000) },
+			"vectors": func(seed uint64) Sample { return DrawBlobs(seed, 900, 3, 48, 9).AsVectors() },
 		} {
 			old, fresh := draw(1), draw(2)
-			r := fitSound(t, old.Table, fmt.Sprint(method, " k=", slices.Max(old.truth)+1))
-			if !sameBits(mustPredict(t, r.Model, old.Table), r.Weights) {
+			r := FitSound(t, old.Table, fmt.Sprint(method, " k=", slices.Max(old.Truth)+1))
+			if !SameBits(mustPredict(t, r.Model, old.Table), r.Weights) {
 				t.Errorf("%s: the rows of the fit do not get their own weights", name)
 			}
 			weights := mustPredict(t, r.Model, fresh.Table)
 			labels, _ := strongestOf(t, weights, r.K)
-			if fit, predicted := old.agreement(r.Labels), fresh.agreement(labels); predicted < fit-0.02 {
+			if fit, predicted := old.Agreement(r.Labels), fresh.Agreement(labels); predicted < fit-0.02 {
 				t.Errorf("%s: ARI %.3f on fresh rows and %.3f in the fit", name, predicted, fit)
 			}
-			if math.IsNaN(r.Clusters[0].Certainty) && countFractions(weights) > 0 {
+			if math.IsNaN(r.Clusters[0].Certainty) && slices.ContainsFunc(weights, func(w float64) bool { return 0 < w && w < 1 }) {
 				t.Errorf("%s: a hard clustering predicts fractions", name)
 			}
 		}
@@ -95,8 +99,8 @@ func TestFreshRowsAreAnswered(t *testing.T) {
 				}
 				return x
 			}
-			m := trueModel(t, drawRows(1, 1000, 1, row), "")
-			if _, n := strongestOf(t, mustPredict(t, m, drawRows(2, 2000, 1, row).Table), 1); n > 20 {
+			m := trueModel(t, DrawRows(1, 1000, 1, row), "")
+			if _, n := strongestOf(t, mustPredict(t, m, DrawRows(2, 2000, 1, row).Table), 1); n > 20 {
 				t.Errorf("%s in %d dimensions: %d of 2000 rows got no answer", name, dim, n)
 			}
 		}
@@ -105,30 +109,30 @@ func TestFreshRowsAreAnswered(t *testing.T) {
 
 func TestFarRowsAreNotAnswered(t *testing.T) {
 	for _, dim := range []int{2, 20} {
-		s := drawBlobs(1, 2000, 2, dim, 100)
+		s := DrawBlobs(1, 2000, 2, dim, 100)
 		s.Columns[1].Numbers[0] = 500 // a stray that was kept must not answer for all the space around it
 		m := trueModel(t, s, "scale=none")
 		for _, at := range [][2]float64{{0, 0}, {80, 24}, {44, 2000}, {1e6, 0}, {-1e300, 1e300}} {
 			row := slices.Repeat([][]float64{{0}}, dim)
 			row[0], row[1] = at[:1], at[1:]
-			if w := mustPredict(t, m, numberTable(row...)); !math.IsNaN(w[0]) {
+			if w := mustPredict(t, m, NumberTable(row...)); !math.IsNaN(w[0]) {
 				t.Errorf("%v in %d dimensions got %v", at, dim, w)
 			}
 		}
 	}
-	same := fitSound(t, numberTable([]float64{7, 7}), "").Model
-	if w := mustPredict(t, same, numberTable([]float64{7, 8})); !sameBits(w, []float64{1, math.NaN()}) {
+	same := FitSound(t, NumberTable([]float64{7, 7}), "").Model
+	if w := mustPredict(t, same, NumberTable([]float64{7, 8})); !SameBits(w, []float64{1, math.NaN()}) {
 		t.Errorf("a model of one row gave %v", w)
 	}
 }
 
 func TestPredictionBlendsItsNeighbours(t *testing.T) {
-	s := drawBlobs(1, 3000, 1, 2, 0)
-	r, err := assembleGiven(t, s.Table, Options{}, solution{k: 2, certainty: []float64{1, 1}}, ramp(s.Table))
+	s := DrawBlobs(1, 3000, 1, 2, 0)
+	r, err := engine.AssembleGiven(t, s.Table, engine.Options{}, problem.Solution{K: 2, Certainty: []float64{1, 1}}, ramp(s.Table))
 	if err != nil {
 		t.Fatal(err)
 	}
-	fresh := numberTable([]float64{-1, 0, 0.5}, []float64{0.3, 0, -1})
+	fresh := NumberTable([]float64{-1, 0, 0.5}, []float64{0.3, 0, -1})
 	for i, w := range slices.Collect(slices.Chunk(mustPredict(t, r.Model, fresh), 2)) {
 		if want := slices.Max(ramp(fresh)(i)); math.Abs(slices.Max(w)-want) > 0.01 {
 			t.Errorf("row %d got %v, want %v", i, w, want)
@@ -137,28 +141,28 @@ func TestPredictionBlendsItsNeighbours(t *testing.T) {
 }
 
 func TestPredictionOfCategoriesAndGaps(t *testing.T) {
-	s := drawBlobs(1, 300, 3, 2, 0).withCategories(func(i int) string { return []string{"red", "red", "blue"}[i%3] })
-	s.truth = slices.Repeat([]int{0, 0, 1}, 100)
+	s := DrawBlobs(1, 300, 3, 2, 0).WithCategories(func(i int) string { return []string{"red", "red", "blue"}[i%3] })
+	s.Truth = slices.Repeat([]int{0, 0, 1}, 100)
 	// Known, known, unseen, no category, no number; and the codes are not the fit's.
-	fresh := numberTable([]float64{0, 0, 0, 0, math.NaN()}, make([]float64, 5))
-	fresh.Columns = append(fresh.Columns, Column{Name: "c", Codes: []int32{2, 1, 0, -1, 1}, Categories: []string{"green", "blue", "red"}})
+	fresh := NumberTable([]float64{0, 0, 0, 0, math.NaN()}, make([]float64, 5))
+	fresh.Columns = append(fresh.Columns, engine.Column{Name: "c", Codes: []int32{2, 1, 0, -1, 1}, Categories: []string{"green", "blue", "red"}})
 	for rule, want := range map[string][]int32{"skip": {0, 1, -1, -1, -1}, "mean": {0, 1, 0, 0, 1}} {
 		if got, _ := strongestOf(t, mustPredict(t, trueModel(t, s, "missing="+rule), fresh), 2); !slices.Equal(got, want) {
 			t.Errorf("missing=%s: got %v, want %v", rule, got, want)
 		}
 	}
 	strict := trueModel(t, s, "missing=error")
-	_, err := strict.Predict(t.Context(), sample{fresh, nil}.pick([]int{0, 2}).Table, 1)
-	expectError(t, err, `item 1, column "c": the model has no category "green"`)
+	_, err := strict.Predict(t.Context(), Sample{Table: fresh, Truth: nil}.Pick([]int{0, 2}).Table, 1)
+	ExpectError(t, err, `item 1, column "c": the model has no category "green"`)
 	_, err = strict.Predict(t.Context(), fresh, 1)
-	expectError(t, err, `item 3, column "c": the value is missing`)
+	ExpectError(t, err, `item 3, column "c": the value is missing`)
 }
 
 // The mean lies between the groups, and the commonest category is the wrong one.
 func TestFilledRowsAreJudgedByTheirOtherColumns(t *testing.T) {
-	s := drawBlobs(1, 900, 3, 2, 30).withCategories(func(i int) string { return []string{"a", "b", "c"}[i%3] })
+	s := DrawBlobs(1, 900, 3, 2, 30).WithCategories(func(i int) string { return []string{"a", "b", "c"}[i%3] })
 	m := trueModel(t, s, "missing=mean")
-	fresh := s.pick([]int{1, 2, 4, 5})
+	fresh := s.Pick([]int{1, 2, 4, 5})
 	fresh.Columns[2].Codes[0], fresh.Columns[0].Numbers[1] = -1, math.NaN()
 	fresh.Columns[2].Categories = []string{"a", "unseen", "c"}
 	fresh.Columns[0].Numbers[2] += 0.1
@@ -170,23 +174,23 @@ func TestFilledRowsAreJudgedByTheirOtherColumns(t *testing.T) {
 }
 
 func TestPredictionRefusals(t *testing.T) {
-	s := drawBlobs(1, 50, 2, 3, 9).asVectors()
+	s := DrawBlobs(1, 50, 2, 3, 9).AsVectors()
 	m := trueModel(t, s, "")
-	if got := m.Columns(); !slices.Equal(got, []ModelColumn{{Name: "v", Width: 3}}) {
+	if got := m.Columns(); !slices.Equal(got, []engine.ModelColumn{{Name: "v", Width: 3}}) {
 		t.Errorf("columns %v", got)
 	}
-	for want, table := range map[string]*Table{
-		`column "v" has vectors of length 4, but the model takes length 3`:    drawBlobs(1, 5, 2, 4, 9).asVectors().Table,
-		`column "x0" holds numbers, but the model's column "v" takes vectors`: numberTable([]float64{1}),
-		"the model takes 1 columns, not 2":                                    numberTable([]float64{1}, []float64{1}),
-		"not a finite number":                                                 {Columns: []Column{{Width: 3, Vectors: []float32{1, 2, float32(math.Inf(1))}}}},
+	for want, table := range map[string]*engine.Table{
+		`column "v" has vectors of length 4, but the model takes length 3`:    DrawBlobs(1, 5, 2, 4, 9).AsVectors().Table,
+		`column "x0" holds numbers, but the model's column "v" takes vectors`: NumberTable([]float64{1}),
+		"the model takes 1 columns, not 2":                                    NumberTable([]float64{1}, []float64{1}),
+		"not a finite number":                                                 {Columns: []engine.Column{{Width: 3, Vectors: []float32{1, 2, float32(math.Inf(1))}}}},
 		"the data is nil":                                                     nil,
 	} {
 		_, err := m.Predict(t.Context(), table, 1)
-		expectError(t, err, want)
+		ExpectError(t, err, want)
 	}
-	_, err := new(Model).Predict(t.Context(), s.Table, 1)
-	expectError(t, err, "the model is empty")
+	_, err := new(engine.Model).Predict(t.Context(), s.Table, 1)
+	ExpectError(t, err, "the model is empty")
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	if _, err := m.Predict(ctx, s.Table, 1); !errors.Is(err, context.Canceled) {
@@ -195,12 +199,12 @@ func TestPredictionRefusals(t *testing.T) {
 }
 
 func TestPredictionIsTheSameRowByRowAndAtOnce(t *testing.T) {
-	s, fresh := drawBlobs(1, 500, 3, 2, 4), drawBlobs(2, 64, 3, 2, 4)
+	s, fresh := DrawBlobs(1, 500, 3, 2, 4), DrawBlobs(2, 64, 3, 2, 4)
 	want, shared := mustPredict(t, trueModel(t, s, ""), fresh.Table), trueModel(t, s, "")
 	var wg sync.WaitGroup
-	for i := range fresh.truth {
+	for i := range fresh.Truth {
 		wg.Go(func() {
-			if got, err := shared.Predict(t.Context(), fresh.pick([]int{i}).Table, 1); err != nil || !sameBits(got, want[3*i:][:3]) {
+			if got, err := shared.Predict(t.Context(), fresh.Pick([]int{i}).Table, 1); err != nil || !SameBits(got, want[3*i:][:3]) {
 				t.Errorf("row %d alone: %v, %v", i, got, err)
 			}
 		})
@@ -209,11 +213,11 @@ func TestPredictionIsTheSameRowByRowAndAtOnce(t *testing.T) {
 }
 
 func BenchmarkPredict(b *testing.B) {
-	m := trueModel(b, drawBlobs(1, 100_000, 10, 2, 6), "")
+	m := trueModel(b, DrawBlobs(1, 100_000, 10, 2, 6), "")
 	for _, rows := range []int{1, 1_000_000} {
-		fresh := drawBlobs(2, rows, 10, 2, 6)
+		fresh := DrawBlobs(2, rows, 10, 2, 6)
 		b.Run(fmt.Sprint(rows, "rows"), func(b *testing.B) {
-			mustPredict(b, m, fresh.pick([]int{0}).Table)
+			mustPredict(b, m, fresh.Pick([]int{0}).Table)
 			b.ReportAllocs()
 			for b.Loop() {
 				mustPredict(b, m, fresh.Table)

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 	"github.com/sqlcluster/sqlcluster/internal/suggest"
 )
 
@@ -101,8 +102,8 @@ func (opt *option) whyUnused(o *Options, input string) string {
 
 // facts lists resolved options for the summary, with nil for those that did
 // not apply or that the method has yet to report.
-func (o *Options) facts() []Fact {
-	facts := make([]Fact, len(optionTable))
+func (o *Options) facts() []problem.Fact {
+	facts := make([]problem.Fact, len(optionTable))
 	for i, opt := range optionTable {
 		facts[i].Name = opt.name
 		if v, set := opt.get(o); set {

@@ -5,6 +5,9 @@ import (
 	"math"
 	"runtime"
 	"strconv"
+
+	"github.com/sqlcluster/sqlcluster/engine/internal/choose"
+	"github.com/sqlcluster/sqlcluster/engine/internal/method"
 )
 
 // The limits of a fit.
@@ -30,7 +33,7 @@ type option struct {
 // depend on the options above it.
 var optionTable = []option{
 	{"method", "the clustering method",
-		words(func(o *Options) *string { return &o.Method }, "macrostate", "lsd", "margin"), nil},
+		words(func(o *Options) *string { return &o.Method }, method.Methods.Names()...), nil},
 	{"k", "number of clusters",
 		whole(func(o *Options) *int { return &o.K }, 1, maxClusters, 0), nil},
 	{"max_k", "ceiling for k=auto",
@@ -68,7 +71,7 @@ var optionTable = []option{
 				}
 			}), methodOnly("macrostate")},
 	{"select", "how k is chosen: by all the evidence, or by the first or last gap in the spectrum",
-		words(func(o *Options) *string { return &o.Select }, "auto", "first_gap", "last_gap"), methodOnly("macrostate")},
+		words(func(o *Options) *string { return &o.Select }, choose.Rules.Names()...), methodOnly("macrostate")},
 	{"outliers", "stray rows: set them aside, keep them in clusters, or prune them in a loop",
 		words(func(o *Options) *string { return &o.Outliers }, "auto", "keep", "prune"), nil},
 	{"min_gap", "least ratio of successive eigenvalues that first_gap and last_gap accept",

@@ -1,25 +1,17 @@
-package engine
+package engine_test
 
 import (
 	"math"
 	"reflect"
 	"strings"
 	"testing"
+
+	"github.com/sqlcluster/sqlcluster/engine"
+	. "github.com/sqlcluster/sqlcluster/engine/internal/enginetest"
 )
 
-// parseOptions reads space-separated name=value pairs.
-func parseOptions(text string) (o Options, err error) {
-	for pair := range strings.FieldsSeq(text) {
-		name, value, _ := strings.Cut(pair, "=")
-		if err := o.Set(name, value); err != nil {
-			return o, err
-		}
-	}
-	return o, nil
-}
-
 func TestOptionsParse(t *testing.T) {
-	for text, want := range map[string]Options{
+	for text, want := range map[string]engine.Options{
 		"K=3 Method=LSD":                  {K: 3, Method: "lsd"},
 		"k=4 k=auto":                      {},
 		"k=3.0 seed=-7":                   {K: 3, Seed: -7},
@@ -28,7 +20,7 @@ func TestOptionsParse(t *testing.T) {
 		"max_memory=1.5gib":               {MaxMemory: 3 << 29},
 		"max_memory=4096 rounding=kmeans": {MaxMemory: 4096, Rounding: "kmeans"},
 	} {
-		if got, err := parseOptions(text); err != nil || !reflect.DeepEqual(got, want) {
+		if got, err := ParseOptions(text); err != nil || !reflect.DeepEqual(got, want) {
 			t.Errorf("%s: got %+v, %v", text, got, err)
 		}
 	}
@@ -72,7 +64,7 @@ func TestOptionsRefused(t *testing.T) {
 		{"distance", "missing=mean", "not used with input=distance"},
 		{"pairs", "", `input cannot be "pairs"`},
 	} {
-		o, err := parseOptions(c.text)
+		o, err := ParseOptions(c.text)
 		if err == nil {
 			err = o.Check(c.input)
 		}
@@ -83,7 +75,7 @@ func TestOptionsRefused(t *testing.T) {
 }
 
 func TestOptionFieldsAreCheckedToo(t *testing.T) {
-	for _, o := range []Options{{K: -1}, {Method: "kmeans"}, {Kernel: "gaussian", Sigma: math.NaN()}, {Threads: -2}, {MaxMemory: -1}} {
+	for _, o := range []engine.Options{{K: -1}, {Method: "kmeans"}, {Kernel: "gaussian", Sigma: math.NaN()}, {Threads: -2}, {MaxMemory: -1}} {
 		if o.Check("features") == nil {
 			t.Errorf("%+v was accepted", o)
 		}
@@ -99,8 +91,8 @@ func TestOptionDefaults(t *testing.T) {
 		{"features", "method=lsd sigma=2", "", ""},
 		{"similarity", "method=margin kernel=adaptive", "adaptive", ""},
 	} {
-		o, _ := parseOptions(c.text)
-		r, err := o.resolve(c.input)
+		o, _ := ParseOptions(c.text)
+		r, err := o.Resolve(c.input)
 		if err != nil || r.Kernel != c.kernel || r.Balance != c.balance || r.MaxK != 100 || r.Threads < 1 || r.MaxMemory < 1 {
 			t.Errorf("%s on %s: got %+v, %v", c.text, c.input, r, err)
 		}
@@ -108,7 +100,7 @@ func TestOptionDefaults(t *testing.T) {
 }
 
 func TestEveryFieldHasAnOption(t *testing.T) {
-	if got, want := len(OptionList()), reflect.TypeFor[Options]().NumField()-1; got != want { // all but Progress
+	if got, want := len(engine.OptionList()), reflect.TypeFor[engine.Options]().NumField()-1; got != want { // all but Progress
 		t.Errorf("%d options for %d fields", got, want)
 	}
 }

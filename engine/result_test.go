@@ -1,4 +1,4 @@
-package engine
+package engine_test
 
 import (
 	"math"
@@ -8,67 +8,48 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/sqlcluster/sqlcluster/engine/internal/work"
+	"github.com/sqlcluster/sqlcluster/engine"
+	. "github.com/sqlcluster/sqlcluster/engine/internal/enginetest"
+	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 )
-
-// assembleGiven makes the result of a method that gives each item these
-// weights, or calls it an outlier if they are nil.
-func assembleGiven(t testing.TB, table *Table, o Options, s solution, weights func(item int) []float64) (*Result, error) {
-	t.Helper()
-	o, err := o.resolve("features")
-	if err != nil {
-		t.Fatal(err)
-	}
-	in, err := table.prepare(work.Background(), o)
-	if err != nil {
-		t.Fatal(err)
-	}
-	s.weights, s.outlier = make([]float64, in.n*s.k), make([]bool, in.n)
-	for item, v := range in.node {
-		if v >= 0 {
-			s.outlier[v] = copy(s.weights[int(v)*s.k:], weights(item)) == 0
-		}
-	}
-	return in.assemble(&s)
-}
 
 func TestResultIsNumberedBySize(t *testing.T) {
 	rows := [][]float64{{0.1, 0.1, 0.8}, {0.9, 0.1, 0}, {0, 1, 0}, {0, 1, 0}, nil, nil}
-	r, err := assembleGiven(t, numberTable([]float64{1, 2, 3, 3, 4, math.NaN()}), Options{}, solution{
-		k: 3, certainty: []float64{0.7, 0.8, 0.9}, paths: [][]int{{0}, {5, 3}, {5, 1}},
-		transitions: []Transition{{0, 1, 0.5, 0.25}}, converged: true, facts: []Fact{{"neighbors", int64(9)}, {"extra", "yes"}},
+	r, err := engine.AssembleGiven(t, NumberTable([]float64{1, 2, 3, 3, 4, math.NaN()}), engine.Options{}, problem.Solution{
+		K: 3, Certainty: []float64{0.7, 0.8, 0.9}, Paths: [][]int{{0}, {5, 3}, {5, 1}},
+		Transitions: []problem.Transition{{Source: 0, Target: 1, Rate: 0.5, Overlap: 0.25}}, Converged: true, Facts: []problem.Fact{{Name: "neighbors", Value: int64(9)}, {Name: "extra", Value: "yes"}},
 	}, func(i int) []float64 { return rows[i] })
-	if err != nil || unsound(r) != "" {
-		t.Fatal(err, unsound(r))
+	if err != nil || Unsound(r) != "" {
+		t.Fatal(err, Unsound(r))
 	}
-	if !slices.Equal(r.Labels, []int32{1, 2, 0, 0, -1, -1}) || !slices.Equal(r.Status[3:], []Status{Assigned, Outlier, Missing}) {
+	if !slices.Equal(r.Labels, []int32{1, 2, 0, 0, -1, -1}) || !slices.Equal(r.Status[3:], []engine.Status{engine.Assigned, engine.Outlier, engine.Missing}) {
 		t.Errorf("got %v and %v", r.Labels, r.Status)
 	}
-	want := []Cluster{{0.8, 2, 2.2, 2, "1.1"}, {0.9, 1, 0.8, 0, "1.2"}, {0.7, 1, 1, 1, "2"}}
+	want := []engine.Cluster{{0.8, 2, 2.2, 2, "1.1"}, {0.9, 1, 0.8, 0, "1.2"}, {0.7, 1, 1, 1, "2"}}
 	for c := range r.Clusters {
 		r.Clusters[c].Mass = math.Round(r.Clusters[c].Mass*1e9) / 1e9
 	}
-	if !reflect.DeepEqual(r.Clusters, want) || r.Transitions[0] != (Transition{2, 0, 0.5, 0.25}) {
+	if !reflect.DeepEqual(r.Clusters, want) || r.Transitions[0] != (engine.Transition{2, 0, 0.5, 0.25}) {
 		t.Errorf("got %v and %v", r.Clusters, r.Transitions)
 	}
 	for name, want := range map[string]any{
 		"k": int64(3), "items": int64(6), "missing": int64(1), "outliers": int64(1), "distinct": int64(4), "converged": int64(1),
 		"missing_rule": "skip", "outliers_rule": "auto", "scale": "none", "neighbors": int64(9), "extra": "yes", "solver": nil,
 	} {
-		if got := summaryValue(r, name); got != want {
+		if got := SummaryValue(r, name); got != want {
 			t.Errorf("%s is %v, want %v", name, got, want)
 		}
 	}
 
 	for _, bad := range [][]int{{0, 1}, {0, 0, 2}, {1, 2, 3}} {
-		expectError(t, r.Renumber(bad), "does not list each of 3 clusters once")
+		ExpectError(t, r.Renumber(bad), "does not list each of 3 clusters once")
 	}
 	if err := r.Renumber([]int{2, 0, 1}); err != nil {
 		t.Fatal(err)
 	}
-	predicted, err := r.Model.Predict(t.Context(), numberTable([]float64{1, 2, 3, 3, 4, math.NaN()}), 1)
-	if err != nil || !sameBits(predicted, r.Weights) || !slices.Equal(r.Labels, []int32{2, 0, 1, 1, -1, -1}) || r.Weights[3] != 0.9 ||
-		r.Clusters[0] != want[2] || r.Transitions[0] != (Transition{0, 1, 0.5, 0.25}) || math.Abs(r.Profile[0].Mean-1.9) > 1e-12 {
+	predicted, err := r.Model.Predict(t.Context(), NumberTable([]float64{1, 2, 3, 3, 4, math.NaN()}), 1)
+	if err != nil || !SameBits(predicted, r.Weights) || !slices.Equal(r.Labels, []int32{2, 0, 1, 1, -1, -1}) || r.Weights[3] != 0.9 ||
+		r.Clusters[0] != want[2] || r.Transitions[0] != (engine.Transition{0, 1, 0.5, 0.25}) || math.Abs(r.Profile[0].Mean-1.9) > 1e-12 {
 		t.Errorf("renumbered: %+v, predicting %v, %v", r, predicted, err)
 	}
 }
@@ -88,17 +69,17 @@ func TestResultGuards(t *testing.T) {
 		{3, []float64{0, 1}, "k=3 cannot be met"},
 	} {
 		rows := [][]float64{{1, 0}, c.second, {0.5, 0.5}}
-		r, err := assembleGiven(t, numberTable([]float64{1, 2, 3}), Options{K: c.k}, solution{k: 2}, func(i int) []float64 { return rows[i] })
+		r, err := engine.AssembleGiven(t, NumberTable([]float64{1, 2, 3}), engine.Options{K: c.k}, problem.Solution{K: 2}, func(i int) []float64 { return rows[i] })
 		if c.want != "" {
-			expectError(t, err, c.want)
-		} else if err != nil || unsound(r) != "" || !hasWarning(r, "before it converged") {
+			ExpectError(t, err, c.want)
+		} else if err != nil || Unsound(r) != "" || !HasWarning(r, "before it converged") {
 			t.Errorf("round-off and a tie: %v, %+v", err, r)
 		}
 	}
 }
 
 // ramp gives weights that harden with the distance from the line x0 = 0.
-func ramp(table *Table) func(item int) []float64 {
+func ramp(table *engine.Table) func(item int) []float64 {
 	return func(item int) []float64 {
 		w := 1 / (1 + math.Exp(table.Columns[0].Numbers[item]))
 		return []float64{w, 1 - w}
@@ -106,9 +87,9 @@ func ramp(table *Table) func(item int) []float64 {
 }
 
 func TestRepresentativesAreCentral(t *testing.T) {
-	s := drawBlobs(1, 2000, 2, 2, 8)
+	s := DrawBlobs(1, 2000, 2, 2, 8)
 	s.Columns[1].Numbers[0] = 1e9
-	r, err := assembleGiven(t, s.Table, Options{}, solution{k: 2}, ramp(s.Table))
+	r, err := engine.AssembleGiven(t, s.Table, engine.Options{}, problem.Solution{K: 2}, ramp(s.Table))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -121,10 +102,10 @@ func TestRepresentativesAreCentral(t *testing.T) {
 }
 
 func TestProfileAgainstWeightedMoments(t *testing.T) {
-	s := drawBlobs(1, 300, 2, 2, 3).withCategories(func(i int) string { return []string{"b", "a", "a"}[i%3] })
-	s.Columns = append(s.Columns, drawBlobs(2, 300, 1, 2, 0).asVectors().Columns[0], drawBlobs(3, 300, 1, 33, 0).asVectors().Columns[0])
+	s := DrawBlobs(1, 300, 2, 2, 3).WithCategories(func(i int) string { return []string{"b", "a", "a"}[i%3] })
+	s.Columns = append(s.Columns, DrawBlobs(2, 300, 1, 2, 0).AsVectors().Columns[0], DrawBlobs(3, 300, 1, 33, 0).AsVectors().Columns[0])
 	values := map[string][]float64{"x0": s.Columns[0].Numbers, "x1": slices.Clone(s.Columns[1].Numbers)}
-	for i := range s.truth {
+	for i := range s.Truth {
 		s.Weights = append(s.Weights, float64(1+i%7))
 		s.Columns[1].Numbers[i] *= 0x1p900
 		squares := 0.0
@@ -139,7 +120,7 @@ func TestProfileAgainstWeightedMoments(t *testing.T) {
 			values[name] = append(values[name], x)
 		}
 	}
-	r, err := assembleGiven(t, s.Table, Options{}, solution{k: 2}, ramp(s.Table))
+	r, err := engine.AssembleGiven(t, s.Table, engine.Options{}, problem.Solution{K: 2}, ramp(s.Table))
 	if err != nil || len(r.Profile) != 2*len(values) {
 		t.Fatal(err, r)
 	}

@@ -91,7 +91,7 @@ func (k *Kernel) survey(env *work.Env, pts *space.Points, index *neighbors.Index
 // is exactly symmetric.
 func (k *Kernel) link(env *work.Env, pts *space.Points, index *neighbors.Index) (*graph.Graph, error) {
 	const grain = 16
-	pieces := make([]graph.Graph, work.Chunks(pts.N, grain))
+	pieces := make([]*graph.Graph, work.Chunks(pts.N, grain))
 	var pairs, searched atomic.Int64
 	// The estimate can miss a small, dense clump, so the limits still apply.
 	refusal := func() error {
@@ -105,7 +105,7 @@ func (k *Kernel) link(env *work.Env, pts *space.Points, index *neighbors.Index) 
 			return
 		}
 		var found []neighbors.Neighbor
-		piece := graph.Graph{N: hi - lo, Start: make([]int, 1, grain+1)}
+		piece := &graph.Graph{N: hi - lo, Start: make([]int, 1, grain+1)}
 		for i := lo; i < hi; i++ {
 			found = index.Within(pts.Row(i), k.reach, found)
 			for _, other := range found {
@@ -131,7 +131,7 @@ func (k *Kernel) link(env *work.Env, pts *space.Points, index *neighbors.Index) 
 }
 
 // mirror stacks pieces of an upper triangle into a symmetric graph.
-func mirror(env *work.Env, n int, pieces []graph.Graph) (*graph.Graph, error) {
+func mirror(env *work.Env, n int, pieces []*graph.Graph) (*graph.Graph, error) {
 	each := func(visit func(i, j int32, w float64)) error {
 		i := int32(0)
 		for _, piece := range pieces {

@@ -40,7 +40,7 @@ func (g Groups) Of(a int) []int32 { return g.Members[g.Start[a]:g.Start[a+1]] }
 func (g *Graph) Contract(env *work.Env, label []int32, parts Groups) (*Graph, error) {
 	n := len(parts.Start) - 1
 	const grain = 256
-	pieces := make([]Graph, work.Chunks(n, grain))
+	pieces := make([]*Graph, work.Chunks(n, grain))
 	places := make([][]int32, env.Threads) // 1 + a part's place in the row being built
 	c := &Graph{N: n, Start: make([]int, n+1)}
 	err := env.For(n, grain, func(lo, hi, worker int) {
@@ -48,7 +48,7 @@ func (g *Graph) Contract(env *work.Env, label []int32, parts Groups) (*Graph, er
 			places[worker] = make([]int32, n)
 		}
 		place := places[worker]
-		var piece Graph
+		piece := new(Graph)
 		for a := lo; a < hi; a++ {
 			first := len(piece.To)
 			for _, i := range parts.Of(a) {

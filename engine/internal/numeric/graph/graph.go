@@ -6,6 +6,7 @@ package graph
 import (
 	"cmp"
 	"slices"
+	"sync/atomic"
 )
 
 // Graph is a symmetric matrix with an empty diagonal, in compressed rows. Each
@@ -15,6 +16,8 @@ type Graph struct {
 	Start []int // row i is [Start[i], Start[i+1])
 	To    []int32
 	W     []float64
+
+	components atomic.Pointer[components] // nil until they are labelled
 }
 
 // Edge is one undirected edge.
@@ -60,34 +63,6 @@ func (g *Graph) Degrees() []float64 {
 	return d
 }
 
-// Components labels the connected components, numbered by their first node.
-// Edges of weight zero connect nothing.
-func (g *Graph) Components() (label []int32, count int) {
-	label = make([]int32, g.N)
-	for i := range label {
-		label[i] = -1
-	}
-	var stack []int32
-	for root := range label {
-		if label[root] >= 0 {
-			continue
-		}
-		label[root] = int32(count)
-		for stack = append(stack, int32(root)); len(stack) > 0; {
-			to, w := g.Row(int(stack[len(stack)-1]))
-			stack = stack[:len(stack)-1]
-			for e, j := range to {
-				if label[j] < 0 && w[e] != 0 {
-					label[j] = int32(count)
-					stack = append(stack, j)
-				}
-			}
-		}
-		count++
-	}
-	return label, count
-}
-
 // Subgraph returns the graph induced by the given nodes, numbered in that order.
 func (g *Graph) Subgraph(nodes []int32) *Graph {
 	place := make([]int32, g.N) // 1 + the new number
@@ -106,6 +81,7 @@ func (g *Graph) Subgraph(nodes []int32) *Graph {
 		}
 		s.Start[i+1] = len(s.To)
 	}
+	s.components.Store(g.components.Load().within(nodes, place))
 	return s
 }
 

@@ -1,0 +1,45 @@
+package engine
+
+import (
+	"github.com/sqlcluster/sqlcluster/engine/internal/input"
+	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
+	"github.com/sqlcluster/sqlcluster/engine/internal/result"
+)
+
+// resultOf assembles a solution, and gives it the public types.
+func resultOf(in *input.Prepared, s *problem.Solution) (*Result, error) {
+	opts := Options(in.Opts) // with what the input settled
+	r, err := result.Assemble(in, s, opts.facts())
+	if err != nil {
+		return nil, err
+	}
+	public := &Result{
+		K: r.K, Weights: r.Weights, Labels: r.Labels, Embedding: r.Embedding, Axes: r.Axes, Warnings: r.Warnings,
+		Status:      convert(r.Status, func(s result.Status) Status { return Status(s) }),
+		Clusters:    convert(r.Clusters, func(c result.Cluster) Cluster { return Cluster(c) }),
+		Spectrum:    convert(r.Spectrum, func(c problem.Candidate) Candidate { return Candidate(c) }),
+		Profile:     convert(r.Profile, func(f result.Feature) Feature { return Feature(f) }),
+		Summary:     convert(r.Summary, func(f problem.Fact) Fact { return Fact(f) }),
+		Transitions: transitionsOf(r.Transitions),
+	}
+	if r.Model != nil {
+		public.Model = &Model{r.Model}
+	}
+	return public, nil
+}
+
+func transitionsOf(list []problem.Transition) []Transition {
+	return convert(list, func(t problem.Transition) Transition { return Transition(t) })
+}
+
+// convert maps a list, and keeps a nil one nil.
+func convert[From, To any](list []From, one func(From) To) []To {
+	if list == nil {
+		return nil
+	}
+	converted := make([]To, len(list))
+	for i, v := range list {
+		converted[i] = one(v)
+	}
+	return converted
+}

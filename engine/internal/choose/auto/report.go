@@ -1,0 +1,96 @@
+package auto
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/survey"
+	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
+)
+
+// spectrumOf lists the evidence for each number of clusters.
+func spectrumOf(found *survey.Survey) []problem.Candidate {
+	var spectrum []problem.Candidate
+	for k := 2; k < len(found.Best); k++ {
+		row := problem.Candidate{K: k, Eigenvalue: math.NaN(), Gap: found.Gap(k), MinCertainty: math.NaN(), Valley: math.NaN(), Chosen: k == found.K}
+		if k < found.Pairs.M {
+			row.Eigenvalue = found.Pairs.Values[k]
+		}
+		if c := found.Best[k]; c != nil {
+			row.Valley, row.Evaluated, row.Accepted = max(0, -math.Expm1(-c.Depth)), true, c.Accepted
+		}
+		spectrum = append(spectrum, row)
+	}
+	return spectrum
+}
+
+// evidenceOf returns the summary's facts about the choice.
+func evidenceOf(found *survey.Survey) []problem.Fact {
+	facts := []problem.Fact{{Name: "evidence", Value: nil}, {Name: "next_k", Value: nil}, {Name: "searched_nodes", Value: int64(found.Pairs.N)}}
+	if found.K > 1 {
+		facts[0].Value = min(max(0, found.Best[found.K].Strength), overwhelming)
+	}
+	if next := nextBest(found); next > 0 {
+		facts[1].Value = int64(next)
+	}
+	return facts
+}
+
+const (
+	// convincing is the strength from which a clustering needs no warning.
+	convincing = 1.25
+	// plainGap is the papers' least gap, which makes a narrow miss worth a warning.
+	plainGap = 3
+	// overwhelming stands for any greater strength, up to that of parts with no edge between them.
+	overwhelming = 100
+)
+
+// nextBest returns the other number of clusters with the best evidence, or 0.
+// In place of one that is not accepted, that is the one that would be chosen.
+func nextBest(found *survey.Survey) (next int) {
+	if supported := found.Supported(len(found.Best)); found.K > 1 && supported > 1 && !found.Best[found.K].Accepted {
+		return supported
+	}
+	best := 0.0
+	for k, c := range found.Best {
+		if c != nil && k != found.K && c.Strength > best {
+			next, best = k, c.Strength
+		}
+	}
+	return next
+}
+
+func tooManyGroups(p *problem.Problem) string {
+	if p.Opts.K > 0 {
+		return fmt.Sprintf("there are many more than k=%d separate groups, so some share a cluster", p.Opts.K)
+	}
+	return fmt.Sprintf("there are more than max_k=%d separate groups, so some share a cluster", p.Opts.MaxK)
+}
+
+// verdictOn returns the warnings that the evidence calls for.
+func verdictOn(p *problem.Problem, found *survey.Survey) []string {
+	advice := ""
+	if next := nextBest(found); next > 0 {
+		advice = fmt.Sprintf("; the next best to try is k=%d", next)
+	}
+	if found.K == 1 {
+		return []string{problem.OneCluster(problem.NoStructure+": no gap, neck or dip in density is deeper than chance gives") + advice}
+	}
+	chosen := found.Best[found.K]
+	switch {
+	case p.Opts.K == 0 && found.Supported(len(found.Best)) > p.Opts.MaxK:
+		return []string{tooManyGroups(p)}
+	case !chosen.Accepted && p.Opts.K == 0:
+		return []string{fmt.Sprintf("there are only %d distinct rows and they form no groups, so each is a cluster", found.K)}
+	case !chosen.Accepted:
+		return []string{fmt.Sprintf("the structure is weak: no clear valley parts some of the %d clusters, so they may be slices of one group", found.K) + advice}
+	case chosen.Strength < convincing && p.Opts.K == 0:
+		return []string{fmt.Sprintf("the structure is weak: some of the %d clusters are only just distinct", found.K) + advice}
+	}
+	for k := found.K + 1; k < len(found.Best) && p.Opts.K == 0; k++ {
+		if c := found.Best[k]; c != nil && c.Strength >= 1/convincing && found.Gap(k) > plainGap {
+			return []string{fmt.Sprintf("some of the %d clusters may hold more than one group: k=%d nearly passed, and is worth trying", found.K, k)}
+		}
+	}
+	return nil
+}

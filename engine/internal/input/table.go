@@ -1,0 +1,47 @@
+package input
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/sqlcluster/sqlcluster/engine/internal/input/features"
+	"github.com/sqlcluster/sqlcluster/engine/internal/kernel/neighbors"
+	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
+	"github.com/sqlcluster/sqlcluster/engine/internal/work"
+)
+
+// FromTable prepares a table of features. weights has each row's prior weight, or is nil.
+func FromTable(env *work.Env, table *features.Table, weights []float64, opts problem.Settings) (*Prepared, error) {
+	env.Report("features", 0)
+	env.Held += table.Bytes() + 8*int64(len(weights))
+	learned, err := features.Learn(env, table, features.Settings{
+		Missing: opts.Missing, Scale: opts.Scale, Metric: opts.Metric, KeepOrigin: opts.Kernel == "linear",
+	})
+	if err != nil {
+		return nil, err
+	}
+	nodes, err := learned.Nodes(env)
+	if err != nil {
+		return nil, err
+	}
+	env.Held += 4*int64(cap(nodes.Points.X)) + 4*int64(table.Rows) + 16*int64(nodes.Points.N)
+	if nodes.Points.N > 1 {
+		env.Report("features", 0.5)
+		order, err := neighbors.Order(env, nodes.Points)
+		if err != nil {
+			return nil, err
+		}
+		if err := nodes.Permute(env, order); err != nil {
+			return nil, err
+		}
+	}
+	if sigma := opts.Sigma * learned.Unit; opts.Sigma > 0 && (sigma == 0 || math.IsInf(sigma, 0)) {
+		return nil, fmt.Errorf("sigma=%g is out of all proportion to the columns, whose values spread over about %.0e", opts.Sigma, 1/learned.Unit)
+	}
+	opts.Scale, opts.Sigma = learned.Scale, opts.Sigma*learned.Unit
+	in := &Prepared{
+		Problem: &problem.Problem{Env: env, Opts: opts, N: nodes.Points.N, Count: nodes.Count, Points: nodes.Points, Unit: learned.Unit},
+		Node:    nodes.Of, Prior: weights, Notes: learned.Warnings, Table: table, Transform: learned.Transform,
+	}
+	return in, in.weigh(table.Name)
+}

@@ -1,0 +1,68 @@
+// Package macrostate is the default method (Korenblum and Shalloway 2003; White
+// and Shalloway 2009). It makes the network and has a [choose.Rule] cluster it,
+// and adds what every rule shares: pruning, recursion and the transition rates.
+package macrostate
+
+import (
+	"slices"
+
+	"github.com/sqlcluster/sqlcluster/engine/internal/choose"
+	"github.com/sqlcluster/sqlcluster/engine/internal/kernel"
+	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
+)
+
+// analysis is one level of macrostate clustering.
+type analysis struct {
+	*problem.Solution
+	// The solution and the network are on the nodes of p, which is what pruning
+	// left. kept has their numbers in the original problem, or is nil if it left all.
+	p    *problem.Problem
+	net  *problem.Network
+	kept []int32
+}
+
+// Method is method=macrostate.
+type Method struct{}
+
+// Fit implements method.Method.
+func (Method) Fit(p *problem.Problem) (*problem.Solution, error) {
+	a, err := analyse(p)
+	if err != nil {
+		return nil, err
+	}
+	if p.Opts.Depth > 1 && a.K > 1 {
+		if err := a.deepen(); err != nil {
+			return nil, err
+		}
+	}
+	if a.Transitions, err = transitions(p.Env, a.net, a.Solution); err != nil {
+		return nil, err
+	}
+	return a.AmongOutliers(a.kept, p.N), nil
+}
+
+// analyse builds the network that the options ask for, and clusters it.
+func analyse(p *problem.Problem) (*analysis, error) {
+	if p.Opts.Outliers == "prune" {
+		return analysePruning(p)
+	}
+	a, _, err := analyseOnce(p)
+	return a, err
+}
+
+// analyseOnce is one round of [analyse]. With outliers=prune, it returns the
+// nodes to prune in place of an analysis, if there are any.
+func analyseOnce(p *problem.Problem) (a *analysis, lone []int32, err error) {
+	net, err := kernel.Network(p)
+	if err != nil {
+		return nil, nil, err
+	}
+	s, lone, err := choose.Rules.Named(p.Opts.Select).Solve(p, net)
+	if err != nil || lone != nil {
+		return nil, lone, err
+	}
+	s.Components = net.Components
+	s.Facts = slices.Concat(net.Facts, s.Facts)
+	s.Warnings.Add(net.Warnings...)
+	return &analysis{Solution: s, p: p, net: net}, nil, nil
+}

@@ -1,0 +1,70 @@
+package macrostate
+
+import (
+	"math"
+
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/dense"
+	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
+	"github.com/sqlcluster/sqlcluster/engine/internal/work"
+)
+
+// transitions returns ⟨w_β|Γ|w_α⟩ and ⟨w_β|w_α⟩ for every pair of clusters,
+// leaving out the outliers. Γ has the sign of Korenblum and Shalloway's Eq. 13,
+// dp/dt = Γp: a cluster's own rate is minus the sum of its rates to the others.
+func transitions(env *work.Env, net *problem.Network, s *problem.Solution) ([]problem.Transition, error) {
+	k, width := s.K, (s.K+3)&^3
+	// Beside each other for a panel of nodes: Σⱼ Sᵢⱼ(wⱼ − wᵢ), and πᵢwᵢ.
+	panels := make([]dense.Matrix, env.Threads)
+	sums, err := dense.Sum(env, net.Graph.N, width, 2*width, func(sum dense.Matrix, lo, hi, worker int) {
+		if panels[worker].Data == nil {
+			panels[worker] = dense.New(dense.Panel, 3*width)
+		}
+		panel := panels[worker].Slice(0, hi-lo)
+		panel.Zero()
+		for i := lo; i < hi; i++ {
+			if s.IsOutlier(i) {
+				continue
+			}
+			row, own := panel.Row(i-lo), s.Weights[i*k:(i+1)*k]
+			addFlow(row[:k], net, s, i)
+			for c, w := range own {
+				row[width+c], row[2*width+c] = net.Pi[i]*w, w
+			}
+		}
+		dense.TMulAdd(sum, panel.Columns(2*width, 3*width), panel.Columns(0, 2*width))
+	})
+	if err != nil {
+		return nil, err
+	}
+	total := 0.0
+	for i, pi := range net.Pi {
+		if !s.IsOutlier(i) {
+			total += pi
+		}
+	}
+	list := make([]problem.Transition, 0, k*k)
+	for a := range k {
+		for b := range k {
+			// Both are symmetric; taking one triangle makes them exactly so.
+			row, c := sums.Row(min(a, b)), max(a, b)
+			list = append(list, problem.Transition{Source: a, Target: b, Rate: row[c] / total, Overlap: math.Abs(row[width+c]) / total})
+		}
+	}
+	return list, nil
+}
+
+// addFlow adds Σⱼ Sᵢⱼ(wⱼ − wᵢ) to flow. Subtracting first keeps the digits of the
+// tiny rates between well-separated clusters.
+func addFlow(flow []float64, net *problem.Network, s *problem.Solution, i int) {
+	own := s.Weights[i*s.K:][:len(flow)]
+	to, strength := net.Graph.Row(i)
+	for e, j := range to {
+		if s.IsOutlier(int(j)) {
+			continue
+		}
+		other, rate := s.Weights[int(j)*s.K:][:len(flow)], strength[e]
+		for c := range flow {
+			flow[c] += rate * (other[c] - own[c])
+		}
+	}
+}

@@ -1,0 +1,51 @@
+// Package method lists the clustering methods. Each is a package beneath this
+// one, and none knows another.
+package method
+
+import (
+	"fmt"
+
+	"github.com/sqlcluster/sqlcluster/engine/internal/input"
+	"github.com/sqlcluster/sqlcluster/engine/internal/method/lsd"
+	"github.com/sqlcluster/sqlcluster/engine/internal/method/macrostate"
+	"github.com/sqlcluster/sqlcluster/engine/internal/method/margin"
+	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
+)
+
+// Method is one way of clustering.
+type Method interface {
+	// Fit gets at least two nodes, and a K that is 0 or from 2 to their number.
+	Fit(p *problem.Problem) (*problem.Solution, error)
+}
+
+// Methods has each value of the method option, the default first.
+var Methods = problem.Choices[Method]{
+	{Name: "macrostate", Value: macrostate.Method{}},
+	{Name: "lsd", Value: lsd.Method{}},
+	{Name: "margin", Value: margin.Method{}},
+}
+
+// Solve answers what needs no method, and hands the rest to one.
+func Solve(in *input.Prepared) (*problem.Solution, error) {
+	k, items := in.Opts.K, len(in.Node)
+	switch {
+	case items == 0:
+		return problem.Uniform(0), nil
+	case k > 0 && in.N == 0:
+		return nil, fmt.Errorf("k=%d cannot be met, as all %d items are missing a value", k, items)
+	case k > in.N:
+		return nil, fmt.Errorf("k=%d is more than the number of distinct items, %d", k, in.N)
+	case in.N == 0:
+		return problem.Uniform(0, "every item is missing a value, so there are no clusters"), nil
+	case k == 1 || in.Opts.MaxK == 1:
+		return problem.Uniform(in.N), nil
+	case in.N == 1:
+		return problem.Uniform(1, problem.OneCluster("there is only one distinct item")), nil
+	}
+	// What no method can do without, so that a hopeless fit is refused before
+	// it starts. Each stage asks again for what it really needs.
+	if err := in.Env.Fits("the result", in.ResultBytes(max(k, 1), 0)); err != nil {
+		return nil, err
+	}
+	return Methods.Named(in.Opts.Method).Fit(in.Problem)
+}

@@ -1,0 +1,68 @@
+// Package problem holds what a method is given and what it returns: a [Problem]
+// with its [Settings], the [Network] made from it, and a [Solution].
+package problem
+
+import (
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/space"
+	"github.com/sqlcluster/sqlcluster/engine/internal/work"
+)
+
+// Problem is what a method sees: the distinct, complete items, called nodes.
+type Problem struct {
+	Env  *work.Env
+	Opts Settings
+
+	N     int
+	Count []float64 // items merged into each node
+	Mass  []float64 // sum of their prior weights, scaled to a mean of 1 per item
+	// Weighted says that the user gave prior weights.
+	Weighted bool
+	// MeanWeight turns a mass back into the user's weights. It is 1 without them.
+	MeanWeight float64
+
+	// Exactly one of Points and Edges is set.
+	Points *space.Points
+	Edges  *graph.Graph // similarities, or distances if Distances is set
+	Self   []float64    // each node's similarity to itself in an edge list, or nil
+
+	Distances bool
+
+	// Unit is the distance between points that stands for 1 in the scaled
+	// features: a power of two, and 1 unless their magnitudes are extreme.
+	// Opts.Sigma is already in the points' units, and so is a "sigma" fact.
+	Unit float64
+}
+
+// Subset returns the problem on the given nodes, numbered in that order.
+func (p *Problem) Subset(nodes []int32) *Problem {
+	q := *p
+	q.N, q.Count, q.Mass, q.Self = len(nodes), Gather(p.Count, nodes), Gather(p.Mass, nodes), Gather(p.Self, nodes)
+	if p.Points != nil {
+		q.Points = p.Points.Subset(nodes)
+	} else {
+		q.Edges = p.Edges.Subgraph(nodes)
+	}
+	return &q
+}
+
+// Gather returns the values at the given places, or nil if there are no values.
+func Gather(values []float64, at []int32) []float64 {
+	if values == nil {
+		return nil
+	}
+	picked := make([]float64, len(at))
+	for i, v := range at {
+		picked[i] = values[v]
+	}
+	return picked
+}
+
+// ListsSimilarities says that the input is a list of similarities.
+func (p *Problem) ListsSimilarities() bool { return p.Edges != nil && !p.Distances }
+
+// ListsMostPairs says that an edge list has at least half of all the pairs.
+func (p *Problem) ListsMostPairs() bool { return 2*len(p.Edges.To) >= p.N*(p.N-1) }
+
+// Grain is the number of nodes or items in a piece of parallel work.
+const Grain = 8192

@@ -1,0 +1,59 @@
+package problem
+
+import "slices"
+
+// Settings are the options of a fit, with every default filled in except those
+// that are chosen from the data. Options that do not apply are zero.
+//
+// engine.Options documents the fields and is converted to this type, so the
+// compiler holds the two to the same list.
+type Settings struct {
+	K    int
+	MaxK int
+
+	Method string
+
+	Missing string
+	Scale   string
+	Metric  string
+
+	Kernel    string
+	Neighbors int
+	Sigma     float64
+	Balance   string
+
+	Select       string
+	MinGap       float64
+	MinCertainty float64
+	Outliers     string
+	Depth        int
+
+	Solver   string
+	Cut      string
+	Rounding string
+	Init     string
+
+	Seed      int64
+	Threads   int
+	MaxMemory int64
+
+	Progress func(stage string, done float64)
+}
+
+// Choices pairs the words that an option takes with what each one selects.
+type Choices[T any] []struct {
+	Name  string
+	Value T
+}
+
+// Names lists the words in order.
+func (c Choices[T]) Names() []string {
+	names := make([]string, len(c))
+	for i := range c {
+		names[i] = c[i].Name
+	}
+	return names
+}
+
+// Named returns what a word selects. Settings hold no word that is not listed.
+func (c Choices[T]) Named(name string) T { return c[slices.Index(c.Names(), name)].Value }

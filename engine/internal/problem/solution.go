@@ -1,0 +1,100 @@
+package problem
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// Solution is a method's answer on the nodes of a problem, with its clusters
+// in any order.
+type Solution struct {
+	K       int
+	Weights []float64 // n×k; an outlier's row is ignored
+	Outlier []bool    // nil if there are none
+
+	Certainty   []float64    // nil for a hard clustering
+	Paths       [][]int      // each cluster's branch at each level; nil if flat
+	Transitions []Transition // nil where the method has no diffusion
+	Spectrum    []Candidate
+
+	Embedding []float64 // n×axes
+	Axes      int
+
+	Objective  float64
+	Converged  bool
+	Components int
+	// Facts add to the summary, replacing an option of the same name.
+	Facts    []Fact
+	Warnings Warnings
+}
+
+// Uniform puts n nodes in one cluster, or in none if there are none.
+func Uniform(n int, warnings ...string) *Solution {
+	s := &Solution{K: min(n, 1), Weights: make([]float64, n), Objective: math.NaN(), Converged: true, Warnings: warnings}
+	for i := range s.Weights {
+		s.Weights[i] = 1
+	}
+	if n <= 1 {
+		s.Components = n
+	}
+	s.Certainty = []float64{1}[:s.K]
+	return s
+}
+
+// IsOutlier says whether a node was set aside.
+func (s *Solution) IsOutlier(node int) bool { return s.Outlier != nil && s.Outlier[node] }
+
+// AmongOutliers places a solution on the given nodes among n, and makes
+// outliers of the rest. A nil list is all the nodes.
+func (s *Solution) AmongOutliers(nodes []int32, n int) *Solution {
+	if nodes == nil || len(nodes) == n {
+		return s
+	}
+	wide := *s
+	wide.Weights, wide.Embedding = make([]float64, n*s.K), make([]float64, n*s.Axes)
+	wide.Outlier = slices.Repeat([]bool{true}, n)
+	for i, v := range nodes {
+		wide.Outlier[v] = s.IsOutlier(i)
+		copy(wide.Weights[int(v)*s.K:], s.Weights[i*s.K:(i+1)*s.K])
+		copy(wide.Embedding[int(v)*s.Axes:], s.Embedding[i*s.Axes:(i+1)*s.Axes])
+	}
+	return &wide
+}
+
+// LoneNodes returns the nodes that are the only item of their strongest cluster.
+func (s *Solution) LoneNodes(p *Problem) (lone []int32) {
+	items, last := make([]float64, s.K), make([]int32, s.K)
+	for v := range p.N {
+		c := floats.MaxIdx(s.Weights[v*s.K : (v+1)*s.K])
+		items[c] += p.Count[v]
+		last[c] = int32(v)
+	}
+	for c, v := range last {
+		if items[c] == 1 {
+			lone = append(lone, v)
+		}
+	}
+	return lone
+}
+
+// Candidate is the evidence for one number of clusters. It converts to
+// engine.Candidate, which documents the fields, as do the next two types.
+type Candidate struct {
+	K                                     int
+	Eigenvalue, Gap, MinCertainty, Valley float64
+	Evaluated, Accepted, Chosen           bool
+}
+
+// Transition relates two clusters.
+type Transition struct {
+	Source, Target int
+	Rate, Overlap  float64
+}
+
+// Fact is one line of a summary.
+type Fact struct {
+	Name  string
+	Value any
+}

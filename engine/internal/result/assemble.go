@@ -1,0 +1,178 @@
+package result
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/sqlcluster/sqlcluster/engine/internal/input"
+	"github.com/sqlcluster/sqlcluster/engine/internal/model"
+	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
+	"github.com/sqlcluster/sqlcluster/engine/internal/work"
+)
+
+// assembly is the input that a result is being made for.
+type assembly struct{ *input.Prepared }
+
+// Assemble checks a solution, numbers its clusters, and returns to the items.
+// It takes over the solution's weights, and the options, which go into the summary.
+func Assemble(prepared *input.Prepared, s *problem.Solution, options []problem.Fact) (*Result, error) {
+	in := assembly{prepared}
+	in.Env.Report("result", 0)
+	if err := in.checkShape(s); err != nil {
+		return nil, err
+	}
+	if err := in.Env.Fits("the result", in.ResultBytes(s.K, s.Axes)); err != nil {
+		return nil, err
+	}
+	label, err := settle(in.Env, s, in.N)
+	if err != nil {
+		return nil, err
+	}
+	order, err := in.bySize(s, label)
+	if err != nil {
+		return nil, err
+	}
+	r := &Result{K: s.K, Spectrum: s.Spectrum, Axes: s.Axes, Transitions: Renumbered(s.Transitions, order)}
+	if err := Reorder(in.Env, s.Weights, label, order); err != nil {
+		return nil, err
+	}
+	if err := in.expand(r, s, label); err != nil {
+		return nil, err
+	}
+	if err := in.describe(r, s, label, order); err != nil {
+		return nil, err
+	}
+	if in.Table != nil {
+		if r.Profile, err = in.profile(r); err != nil {
+			return nil, err
+		}
+		r.Model = model.New(in.Transform, in.Points, s.K, s.Weights, s.Certainty != nil)
+	}
+	in.summarize(r, s, options)
+	in.Env.Report("result", 1)
+	return r, nil
+}
+
+func (in assembly) checkShape(s *problem.Solution) error {
+	switch {
+	case s.K < min(in.N, 1) || len(s.Weights) != in.N*s.K || len(s.Embedding) != in.N*s.Axes:
+		return fmt.Errorf("internal error: method=%s gave %d weights for %d items in %d clusters", in.Opts.Method, len(s.Weights), in.N, s.K)
+	case in.Opts.K > 0 && in.N > 0 && s.K != in.Opts.K:
+		return fmt.Errorf("k=%d cannot be met: method=%s found %d clusters", in.Opts.K, in.Opts.Method, s.K)
+	}
+	return nil
+}
+
+// roundOff is how far a method's weights may be from probabilities: far above
+// any solver's tolerance, and far below what a reader would notice.
+const roundOff = 1e-4
+
+// settle makes each node's weights a probability vector with a single largest
+// entry, and returns the places of those. An outlier gets NaNs and −1.
+func settle(env *work.Env, s *problem.Solution, n int) ([]int32, error) {
+	const broken = -2
+	label := make([]int32, n)
+	err := env.For(n, problem.Grain, func(lo, hi, _ int) {
+		for v := lo; v < hi; v++ {
+			w := s.Weights[v*s.K:][:s.K]
+			switch {
+			case s.Outlier != nil && s.Outlier[v]:
+				label[v] = -1
+				problem.FillNaN(w)
+			case normalize(w):
+				label[v] = int32(problem.BreakTie(w))
+			default:
+				label[v] = broken
+			}
+		}
+	})
+	if v := slices.Index(label, broken); v >= 0 && err == nil {
+		err = fmt.Errorf("internal error: the weights %.4g are not probabilities", s.Weights[v*s.K:][:s.K])
+	}
+	return label, err
+}
+
+// normalize removes round-off from a probability vector, and reports whether
+// that is all that was wrong with it.
+func normalize(w []float64) bool {
+	sum := 0.0
+	for c, x := range w {
+		if !(x >= -roundOff) {
+			return false
+		}
+		if x <= 0 {
+			w[c] = 0
+		}
+		sum += w[c]
+	}
+	if math.Abs(sum-1) > roundOff {
+		return false
+	}
+	for c := range w {
+		w[c] /= sum
+	}
+	return true
+}
+
+// expand gives each item the weights and coordinates of its node.
+func (in assembly) expand(r *Result, s *problem.Solution, label []int32) error {
+	items, k, axes := len(in.Node), s.K, s.Axes
+	r.Weights, r.Labels, r.Status = make([]float64, items*k), make([]int32, items), make([]Status, items)
+	r.Embedding = make([]float32, items*axes)
+	return in.Env.For(items, problem.Grain, func(lo, hi, _ int) {
+		for i := lo; i < hi; i++ {
+			v, weights, embedding := int(in.Node[i]), r.Weights[i*k:][:k], r.Embedding[i*axes:][:axes]
+			if v >= 0 && label[v] >= 0 {
+				r.Labels[i] = label[v]
+				copy(weights, s.Weights[v*k:])
+				for a, x := range s.Embedding[v*axes:][:axes] {
+					embedding[a] = float32(x)
+				}
+				continue
+			}
+			if r.Labels[i], r.Status[i] = -1, Outlier; v < 0 {
+				r.Status[i] = Missing
+			}
+			problem.FillNaN(weights)
+			problem.FillNaN(embedding)
+		}
+	})
+}
+
+// describe fills in the clusters. The weights and labels are in their final
+// order, and the rest of the solution is not.
+func (in assembly) describe(r *Result, s *problem.Solution, label []int32, order []int) error {
+	typical, err := in.typicalNodes(s.Weights, label, s.K)
+	if err != nil {
+		return err
+	}
+	r.Clusters = make([]Cluster, s.K)
+	for item, c := range slices.Backward(r.Labels) {
+		if c < 0 {
+			continue
+		}
+		if r.Clusters[c].Size++; int(in.Node[item]) == typical[c] {
+			r.Clusters[c].Representative = item
+		}
+	}
+	for v, c := range label {
+		if c >= 0 {
+			for c, w := range s.Weights[v*s.K:][:s.K] {
+				r.Clusters[c].Mass += in.Count[v] * w
+			}
+		}
+	}
+	paths := make([][]int, s.K)
+	for c, was := range order {
+		r.Clusters[c].Certainty, paths[c] = math.NaN(), []int{c}
+		if s.Certainty != nil {
+			r.Clusters[c].Certainty = s.Certainty[was]
+		}
+		if s.Paths != nil {
+			paths[c] = s.Paths[was]
+		}
+	}
+	namePaths(r.Clusters, paths)
+	return nil
+}

@@ -1,0 +1,157 @@
+package result
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sqlcluster/sqlcluster/engine/internal/input/features"
+	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
+)
+
+const (
+	// profiledWidth is the longest vector that is profiled by coordinate. Longer
+	// ones are embeddings, whose coordinates mean nothing one by one.
+	profiledWidth = 32
+	// profiledCategories is how many of a column's commonest categories are profiled.
+	profiledCategories = 100
+)
+
+// profile describes each column in each cluster, over the values that are
+// present, each counted by its item's weight in the cluster and its prior weight.
+func (in assembly) profile(r *Result) ([]Feature, error) {
+	var jobs []func() []Feature
+	numbers := func(name string, value func(item int) float64) {
+		jobs = append(jobs, func() []Feature { return in.profileNumbers(r, name, value) })
+	}
+	for j, c := range in.Table.Columns {
+		switch {
+		case c.Kind() == features.Categories:
+			jobs = append(jobs, func() []Feature { return in.profileCategories(r, j) })
+		case c.Kind() == features.Numbers:
+			numbers(c.Name, func(i int) float64 { return c.Numbers[i] })
+		case c.Width > profiledWidth:
+			numbers("|"+c.Name+"|", func(i int) float64 { return vectorLength(c.Vectors[i*c.Width:][:c.Width]) })
+		default:
+			for a := range c.Width {
+				numbers(fmt.Sprintf("%s[%d]", c.Name, a), func(i int) float64 { return float64(c.Vectors[i*c.Width+a]) })
+			}
+		}
+	}
+	parts := make([][]Feature, len(jobs))
+	err := in.Env.For(len(jobs), 1, func(job, _, _ int) { parts[job] = jobs[job]() })
+	profile := slices.Concat(parts...)
+	slices.SortStableFunc(profile, func(a, b Feature) int { return a.Cluster - b.Cluster })
+	return profile, err
+}
+
+func vectorLength(v []float32) float64 {
+	// Two sums, so that one addition need not wait for the other.
+	var even, odd float64
+	for ; len(v) >= 2; v = v[2:] {
+		even += float64(v[0]) * float64(v[0])
+		odd += float64(v[1]) * float64(v[1])
+	}
+	if len(v) == 1 {
+		even += float64(v[0]) * float64(v[0])
+	}
+	return math.Sqrt(even + odd)
+}
+
+// share is an item's prior weight, over their mean.
+func (in assembly) share(item int) float64 {
+	if in.Prior == nil {
+		return 1
+	}
+	return in.Prior[item] / in.MeanWeight
+}
+
+// profileNumbers sums in one pass about the value of each cluster's
+// representative, which is near the mean and so costs no digits.
+func (in assembly) profileNumbers(r *Result, name string, value func(item int) float64) []Feature {
+	values, most := make([]float64, len(r.Labels)), 0.0
+	about := make([]float64, r.K)
+	for i, c := range r.Labels {
+		if values[i] = math.NaN(); c >= 0 {
+			values[i] = value(i)
+		}
+		if x := math.Abs(values[i]); x > most {
+			most = x
+		}
+		if !math.IsNaN(values[i]) {
+			about[c] = values[i] // in case the representative lacks a value
+		}
+	}
+	// Squares of the scaled values stay below 2⁹⁰⁰, and as far as may be from underflow.
+	_, exp := math.Frexp(most)
+	scale := math.Ldexp(1, min(450-exp, 1000))
+	for c := range about {
+		if x := values[r.Clusters[c].Representative]; !math.IsNaN(x) {
+			about[c] = x
+		}
+		about[c] *= scale
+	}
+	sums := make([][3]float64, len(about))
+	for i, x := range values {
+		if i%problem.Grain == 0 && in.Env.Err() != nil {
+			return nil
+		}
+		if math.IsNaN(x) {
+			continue
+		}
+		x, share := x*scale, in.share(i)
+		for c, w := range r.Weights[i*r.K:][:len(about)] {
+			w, d, s := w*share, x-about[c], &sums[c]
+			s[0] += w
+			s[1] += w * d
+			s[2] += w * d * d
+		}
+	}
+	profile := make([]Feature, r.K)
+	for c, s := range sums {
+		mean := s[1] / s[0]
+		profile[c] = Feature{c, name, (about[c] + mean) / scale, math.Sqrt(max(s[2]/s[0]-mean*mean, 0)) / scale}
+	}
+	return profile
+}
+
+func (in assembly) profileCategories(r *Result, j int) (profile []Feature) {
+	column, coding := &in.Table.Columns[j], &in.Transform.Columns[j]
+	levels, count := coding.Levels(column), make([]int, len(coding.Categories))
+	for i, code := range column.Codes {
+		if code >= 0 && r.Labels[i] >= 0 {
+			count[levels[code]]++
+		}
+	}
+	listed := make([]int, len(count))
+	for level := range listed {
+		listed[level] = level
+	}
+	slices.SortStableFunc(listed, func(a, b int) int { return cmp.Compare(count[b], count[a]) })
+	listed = listed[:min(len(listed), profiledCategories)]
+	slices.Sort(listed)
+
+	sums, total := make([][]float64, len(count)), make([]float64, r.K)
+	for _, level := range listed {
+		sums[level] = make([]float64, r.K)
+	}
+	for i, code := range column.Codes {
+		if code >= 0 && r.Labels[i] >= 0 {
+			weights := r.Weights[i*r.K:][:r.K]
+			floats.AddScaled(total, in.share(i), weights)
+			if sum := sums[levels[code]]; sum != nil {
+				floats.AddScaled(sum, in.share(i), weights)
+			}
+		}
+	}
+	for _, level := range listed {
+		for c, sum := range sums[level] {
+			p := min(sum/total[c], 1)
+			profile = append(profile, Feature{c, column.Name + "=" + coding.Categories[level], p, math.Sqrt(p * (1 - p))})
+		}
+	}
+	return profile
+}

@@ -1,0 +1,55 @@
+// Package result turns a method's solution on the nodes into a result on the
+// items: it checks the weights, numbers the clusters, finds their typical items,
+// and writes the profile and the summary.
+package result
+
+import (
+	"github.com/sqlcluster/sqlcluster/engine/internal/model"
+	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
+)
+
+// Result is a clustering of items. engine.Result is made from it, and documents
+// the fields of the types in this file.
+type Result struct {
+	K, Axes int
+
+	Weights   []float64
+	Labels    []int32
+	Status    []Status
+	Embedding []float32
+
+	Clusters    []Cluster
+	Profile     []Feature
+	Spectrum    []problem.Candidate
+	Transitions []problem.Transition
+	Summary     []problem.Fact
+	Warnings    []string
+
+	Model *model.Model
+}
+
+// Status says whether an item was assigned to the clusters.
+type Status uint8
+
+// The statuses, with the values of those in package engine.
+const (
+	Assigned Status = iota
+	Outlier
+	Missing
+)
+
+// Cluster describes one cluster.
+type Cluster struct {
+	Certainty      float64
+	Size           int
+	Mass           float64
+	Representative int
+	Path           string
+}
+
+// Feature describes one column, or one category of it, within one cluster.
+type Feature struct {
+	Cluster      int
+	Name         string
+	Mean, StdDev float64
+}

@@ -1,0 +1,43 @@
+package engine
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
+	"github.com/sqlcluster/sqlcluster/engine/internal/result"
+	"github.com/sqlcluster/sqlcluster/engine/internal/work"
+)
+
+// Renumber makes cluster order[c] the c-th, throughout the result and in its
+// Model, which must not be in use meanwhile. A rebuild keeps the numbers of an
+// earlier fit with it.
+func (r *Result) Renumber(order []int) error {
+	sorted := slices.Sorted(slices.Values(order))
+	if len(order) != r.K || r.K > 0 && (sorted[0] != 0 || sorted[r.K-1] != r.K-1 || len(slices.Compact(sorted)) != r.K) {
+		return fmt.Errorf("the order %v does not list each of %d clusters once", order, r.K)
+	}
+	env := work.Background()
+	err := result.Reorder(env, r.Weights, r.Labels, order)
+	if r.Model != nil && r.Model.fitted != nil {
+		err = errors.Join(err, result.Reorder(env, r.Model.fitted.Weights, nil, order))
+	}
+	old := slices.Clone(r.Clusters)
+	flat := !slices.ContainsFunc(old, func(c Cluster) bool { return strings.Contains(c.Path, ".") })
+	for c, was := range order {
+		if r.Clusters[c] = old[was]; flat {
+			r.Clusters[c].Path = strconv.Itoa(c + 1)
+		}
+	}
+	place := result.Places(order)
+	for i := range r.Profile {
+		r.Profile[i].Cluster = place[r.Profile[i].Cluster]
+	}
+	slices.SortStableFunc(r.Profile, func(a, b Feature) int { return a.Cluster - b.Cluster })
+	transitions := convert(r.Transitions, func(t Transition) problem.Transition { return problem.Transition(t) })
+	r.Transitions = transitionsOf(result.Renumbered(transitions, order))
+	return err
+}
