@@ -53,7 +53,7 @@ func exhaustivePhi(psi rows) float64 {
 	return least
 }
 
-// With -v this prints the table in docs/papers.md.
+// With -v this prints the table in docs/published-macrostate.md.
 func TestAgainstExhaustiveVertexSearch(t *testing.T) {
 	const cases = 100
 	for _, c := range []struct {
