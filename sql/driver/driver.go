@@ -11,6 +11,11 @@
 package driver
 
 /*
+#cgo CFLAGS: -std=gnu11 -Wall -Wextra -Werror -Wno-unused-parameter
+#cgo LDFLAGS: -lm
+#cgo linux LDFLAGS: -ldl
+#include "driver.h"
+
 // go-sqlite3 links SQLite into the program.
 int sqlite3_auto_extension(void (*entry)(void));
 
@@ -19,14 +24,18 @@ typedef int entry_point(void *db, char **error, const void *api);
 // SQLite runs an automatic extension for every connection of the process. This
 // one acts only while its thread is inside our Open.
 static _Thread_local entry_point *wanted;
+static _Thread_local int math_version;
 
 static int if_wanted(void *db, char **error, const void *api) {
 	entry_point *entry = wanted;
 	wanted = 0;
-	return entry ? entry(db, error, api) : 0;
+	if (!entry) return 0;
+	int code = entry(db, error, api);
+	return code ? code : fc_add_math(db, api, math_version);
 }
 
-static int want(void *entry) {
+static int want(void *entry, int version) {
+	math_version = version;
 	wanted = (entry_point *)entry;
 	return entry ? sqlite3_auto_extension((void (*)(void))if_wanted) : 0;
 }
@@ -56,20 +65,25 @@ func init() { sql.Register(Name, clusterDriver{}) }
 // open maps a weak pointer to each open *sqlite3.SQLiteConn to its *shim.Conn.
 var open sync.Map
 
+// mathVersion is the version of SQLite whose math functions the driver supplies.
+// Versions differ in the last bit, so it is that of the system's library, through
+// which the sqlite3 shell and Python will read the same files.
+var mathVersion = sync.OnceValue(func() int { return int(C.fc_system_version()) })
+
 type clusterDriver struct{}
 
 func (clusterDriver) Open(dsn string) (driver.Conn, error) {
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
-	defer C.want(nil)
-	if code := C.want(shim.EntryPoint()); code != 0 {
+	defer C.want(nil, 0)
+	if code := C.want(shim.EntryPoint(), C.int(mathVersion())); code != 0 {
 		return nil, fmt.Errorf("sqlcluster: %w", sqlite3.ErrNo(code))
 	}
 	base := sqlite3.SQLiteDriver{ConnectHook: func(conn *sqlite3.SQLiteConn) error {
 		key, ours := weak.Make(conn), shim.LastRegistered()
 		open.Store(key, ours)
 		ours.OnClose(func() { open.Delete(key) })
-		return addMath(conn)
+		return nil
 	}}
 	return base.Open(dsn)
 }
