@@ -15,3 +15,20 @@ int sqlite3_fuzzycluster_init(sqlite3 *db, char **error, const sqlite3_api_routi
 int sqlite3_extension_init(sqlite3 *db, char **error, const sqlite3_api_routines *api) {
   return fc_register(db, error, api);
 }
+
+#ifdef __linux__
+#include <pthread.h>
+
+typedef int thread_creator(pthread_t *thread, const pthread_attr_t *attributes, void *(*run)(void *), void *argument);
+thread_creator __real_pthread_create;
+
+/* In sql/internal/shim. */
+int fc_create_thread(thread_creator *create, pthread_t *thread, const pthread_attr_t *attributes, void *(*run)(void *),
+                     void *argument);
+
+/* The linker sends the Go runtime here for each thread that it makes. */
+__attribute__((visibility("hidden"))) int __wrap_pthread_create(pthread_t *thread, const pthread_attr_t *attributes,
+                                                                void *(*run)(void *), void *argument) {
+  return fc_create_thread(__real_pthread_create, thread, attributes, run, argument);
+}
+#endif

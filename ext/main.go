@@ -3,6 +3,7 @@
 //	go build -buildmode=c-shared -o fuzzycluster.so ./ext
 package main
 
+// #cgo linux LDFLAGS: -Wl,--wrap=pthread_create
 import "C"
 
 import (

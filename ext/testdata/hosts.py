@@ -5,7 +5,9 @@ import os
 import random
 import resource
 import shutil
+import signal
 import sqlite3
+import subprocess
 import sys
 import tempfile
 import threading
@@ -36,9 +38,9 @@ def fill(db, rows=300):
     return db
 
 
-def status(name):
+def status(name, of="", base=10):
     """A figure from /proc, in kilobytes if it is a size."""
-    return next(int(line.split()[1]) for line in Path("/proc/self/status").read_text().splitlines()
+    return next(int(line.split()[1], base) for line in Path("/proc/self", of, "status").read_text().splitlines()
                 if line.startswith(name + ":"))
 
 
@@ -147,20 +149,88 @@ class Hosts(unittest.TestCase):
         self.assertEqual(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), 5)
         self.assertEqual(len(unfinished.fetchall()), 900)
 
-    def test_an_interrupt_stops_the_fit(self):
-        db = fill(connect(), 100000)
-
+    def assert_stops_the_fit(self, db, act):
         def last_row(x):
             # Reading is over in a moment, and the fit takes far longer than this.
-            threading.Timer(0.02, db.interrupt).start()
+            threading.Timer(0.02, act).start()
             return x
 
         db.create_function("last_row", 1, last_row)
         db.execute("CREATE VIEW v AS SELECT id, iif(id = 99999, last_row(x), x) AS x, y FROM points")
         with self.assertRaisesRegex(sqlite3.OperationalError, "^fuzzy_labels: interrupted$"):
             db.execute("SELECT count(*) FROM fuzzy_labels('v', 'k=100')")
+        db.set_progress_handler(None, 0)
         db.execute("DELETE FROM points WHERE id >= 300")
         self.assertEqual(len(db.execute(LABELS).fetchall()), 300)
+
+    def test_an_interrupt_stops_the_fit(self):
+        db = fill(connect(), 100000)
+        self.assert_stops_the_fit(db, db.interrupt)
+
+    def test_ctrl_c_stops_the_fit_and_reaches_python(self):
+        if sys.platform != "linux":
+            self.skipTest("only on Linux")
+        seen = []
+        signal.signal(signal.SIGINT, lambda *_: seen.append(1))
+        self.assert_stops_the_fit(fill(connect(), 100000), lambda: os.kill(os.getpid(), signal.SIGINT))
+        self.assertEqual(seen, [1])
+
+    def test_every_poll_calls_a_progress_handler(self):
+        db, calls = fill(connect(), 100000), []
+        db.set_trace_callback(lambda text: calls.append(0) if "fuzzy_poll" in text else None)
+
+        def progress():
+            if calls:
+                calls[-1] += 1
+            return len(calls) > 3
+
+        db.set_progress_handler(progress, 10000)
+        self.assert_stops_the_fit(db, lambda: None)
+        self.assertGreaterEqual(min(calls[:4]), 1)
+
+    def test_go_runs_with_the_hosts_signals_blocked(self):
+        self.needs_plain_linux()
+        db, masks = fill(connect()), []
+        db.create_function("mask", 1, lambda x: masks.append(signal.pthread_sigmask(signal.SIG_BLOCK, [])) or x)
+        db.execute("CREATE VIEW v AS SELECT id, mask(x) AS x, y FROM points")
+        signal.pthread_sigmask(signal.SIG_SETMASK, [signal.SIGUSR1])
+        db.execute("SELECT * FROM fuzzy_labels('v', 'k=3')").fetchall()
+        # The host's callbacks, and the host afterwards, have the mask that it chose.
+        self.assertEqual(masks + [signal.pthread_sigmask(signal.SIG_BLOCK, [])], [{signal.SIGUSR1}] * 301)
+        others = set(os.listdir("/proc/self/task")) - {str(os.getpid())}
+        self.assertGreater(len(others), 1)
+        for thread in others:
+            blocked = status("SigBlk", f"task/{thread}", 16)
+            for number in signal.SIGCHLD, signal.SIGPROF, signal.SIGINT, signal.SIGUSR2, signal.SIGRTMIN:
+                self.assertTrue(blocked >> number - 1 & 1, (thread, number))
+
+    def test_late_handlers_neither_crash_nor_miss_a_signal(self):
+        if sys.platform != "linux":
+            self.skipTest("only on Linux")
+        db = fill(connect(), 2000)
+        db.execute("CREATE VIRTUAL TABLE m USING fuzzy_model(points, x, y, k=3)")
+        # Python's own handler, put back without SA_ONSTACK, writes each signal to the pipe.
+        libc, numbers = ctypes.CDLL(None), (signal.SIGUSR2, signal.SIGCHLD, signal.SIGPROF)
+        libc.signal.restype = ctypes.c_void_p
+        for number in numbers:
+            signal.signal(number, lambda *_: None)
+            libc.signal(number, ctypes.c_void_p(libc.signal(number, None)))
+        receipts, wakeup = os.pipe()
+        os.set_blocking(wakeup, False)
+        signal.set_wakeup_fd(wakeup)
+        # The sender waits for each signal's receipt, so one that is lost ends it with an alarm.
+        sender = subprocess.Popen([sys.executable, "-c", f"""if True:
+            import os, signal
+            for number in {[int(n) for n in numbers]} * 700:
+                signal.alarm(120)
+                os.kill({os.getpid()}, number)
+                assert os.read(0, 1)[0] == number"""], stdin=receipts)
+        seed = 0
+        while sender.poll() is None:
+            seed += 1
+            db.execute("SELECT sum(fuzzy_assign('m', x + 0.001, y)), (SELECT sum(cluster) FROM "
+                       "fuzzy_labels('points', 'x', 'y', 'k=3', ?)) FROM points", [f"seed={seed}"]).fetchall()
+        self.assertEqual(sender.returncode, 0)
 
     def test_the_authorizer_is_respected(self):
         db = fill(connect())

@@ -18,13 +18,11 @@ package shim
 import "C"
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"runtime/cgo"
 	"strings"
 	"sync/atomic"
-	"time"
 	"unsafe"
 
 	"github.com/sqlcluster/sqlcluster/sql/internal/cell"
@@ -131,45 +129,6 @@ func (c *Conn) release() {
 func (c *Conn) Report(stage string, done float64) {
 	if report := c.Progress.Load(); report != nil {
 		(*report)(stage, done)
-	}
-}
-
-// pollInterval is short enough for an interrupt to seem immediate.
-const pollInterval = 20 * time.Millisecond
-
-// Wait runs work on another goroutine, and cancels it if the statement is
-// interrupted. The work must not use the connection. A panic becomes an error.
-func (c *Conn) Wait(work func(context.Context) error) error {
-	// Old versions cannot be asked about an interrupt, but fail any step after one.
-	probe, err := c.Prepare("SELECT 1 WHERE ?")
-	if err != nil {
-		return err
-	}
-	defer probe.Close()
-	var never cell.List
-	never.Add(false)
-
-	ctx, cancel := context.WithCancel(context.Background())
-	defer cancel()
-	var outcome error
-	done := make(chan struct{})
-	go func() {
-		defer close(done)
-		outcome = guard(func() error { return work(ctx) })
-	}()
-	ticker := time.NewTicker(pollInterval)
-	defer ticker.Stop()
-	for {
-		select {
-		case <-done:
-			return outcome
-		case <-ticker.C:
-			if err := probe.Write(&never); err != nil {
-				cancel()
-				<-done
-				return err
-			}
-		}
 	}
 }
 

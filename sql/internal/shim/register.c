@@ -32,7 +32,12 @@ int fc_go(const fc_function *function, fc_call *call) {
     call->conn = function->conn;
     call->id = function->id;
   }
-  return fcDispatch(call);
+  int may_fit = call->op == FC_OPEN || call->op == FC_CREATE || call->op == FC_COMMAND;
+  int watching = may_fit && fc_watch_ctrl_c(), was = fc_in_go(1);
+  int code = fcDispatch(call);
+  fc_in_go(was);
+  if (watching) fc_unwatch_ctrl_c();
+  return code;
 }
 
 void fc_release(uintptr_t handle) {

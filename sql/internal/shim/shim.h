@@ -95,6 +95,14 @@ void fc_fail(fc_call *call, const char *message, int size);
 int fc_add_table(fc_conn *conn, int id, const char *name, const char *declaration, int columns, int flags);
 int fc_add_function(fc_conn *conn, int id, const char *name, int arguments, int flags, int aggregate);
 
+/* signals.c: says whether the thread is about to run Go or the host's code, and returns which it was. */
+int fc_in_go(int entering);
+
+/* python.c: unwatch follows each watch that returned true. */
+int fc_watch_ctrl_c(void);
+void fc_unwatch_ctrl_c(void);
+int fc_ctrl_c_pressed(void);
+
 /* values.c */
 int fc_append(fc_list *list, sqlite3_value *value);
 int fc_append_text(fc_list *list, const char *text);

@@ -95,8 +95,17 @@ static int bind(sqlite3_stmt *statement, int place, const fc_cell *cell, const c
   }
 }
 
+/* Comes before anything that may run the host's callbacks, which must find its
+** signals as it left them. Those that were waiting are delivered here. */
+static int leave_go(sqlite3 *db) {
+  int was = fc_in_go(0);
+  if (fc_ctrl_c_pressed()) sqlite3_interrupt(db);
+  return was;
+}
+
 int fc_prepare(fc_conn *conn, const char *text, int size, sqlite3_stmt **statement, int *columns) {
-  int code = sqlite3_prepare_v2(conn->db, text, size, statement, NULL);
+  int was = leave_go(conn->db), code = sqlite3_prepare_v2(conn->db, text, size, statement, NULL);
+  fc_in_go(was);
   *columns = sqlite3_column_count(*statement);
   return code;
 }
@@ -111,7 +120,7 @@ int fc_bind(sqlite3_stmt *statement, const fc_cell *cells, const char *bytes, in
 /* Reads whole rows until the cells or the bytes are full. The caller is inside
 ** a call from SQLite and so holds the connection's mutex, which makes it safe
 ** to read columns as values, at one call into SQLite fewer for each. */
-fc_batch fc_read(sqlite3_stmt *statement, int unread, fc_cell *cells, int64_t room, char *bytes, int64_t byte_room) {
+static fc_batch read_rows(sqlite3_stmt *statement, int unread, fc_cell *cells, int64_t room, char *bytes, int64_t byte_room) {
   fc_batch batch = {.code = SQLITE_ROW};
   int columns = sqlite3_column_count(statement);
   for (; batch.count + columns <= room; batch.count += columns, unread = 0) {
@@ -136,15 +145,22 @@ fc_batch fc_read(sqlite3_stmt *statement, int unread, fc_cell *cells, int64_t ro
   return batch;
 }
 
+fc_batch fc_read(sqlite3_stmt *statement, int unread, fc_cell *cells, int64_t room, char *bytes, int64_t byte_room) {
+  int was = leave_go(sqlite3_db_handle(statement));
+  fc_batch batch = read_rows(statement, unread, cells, room, bytes, byte_room);
+  fc_in_go(was);
+  return batch;
+}
+
 /* Runs the statement once for each row of cells. */
 int fc_write(sqlite3_stmt *statement, const fc_cell *cells, const char *bytes, int64_t count) {
-  int width = sqlite3_bind_parameter_count(statement);
-  for (int64_t at = 0; at + width <= count; at += width) {
-    int code = fc_bind(statement, cells + at, bytes, width);
-    if (code) return code;
-    if ((code = sqlite3_step(statement)) != SQLITE_DONE) return code;
+  int was = leave_go(sqlite3_db_handle(statement)), width = sqlite3_bind_parameter_count(statement), code = SQLITE_OK;
+  for (int64_t at = 0; at + width <= count && !code; at += width) {
+    code = fc_bind(statement, cells + at, bytes, width);
+    if (!code && (code = sqlite3_step(statement)) == SQLITE_DONE) code = SQLITE_OK;
   }
-  return SQLITE_OK;
+  fc_in_go(was);
+  return code;
 }
 
 void fc_finalize(sqlite3_stmt *statement) { sqlite3_finalize(statement); }
