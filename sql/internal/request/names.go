@@ -50,7 +50,7 @@ func Match(name string, names []string) (string, bool) {
 func Unquote(arguments []string) ([]string, error) {
 	words := make([]string, len(arguments))
 	for i, argument := range arguments {
-		words[i] = unquote(argument)
+		words[i] = Dequote(argument)
 		if i == 0 || strings.Contains(words[i], "=") || words[i] != argument {
 			continue
 		}
@@ -64,8 +64,8 @@ func Unquote(arguments []string) ([]string, error) {
 	return words, nil
 }
 
-// unquote takes the quotes off each string and name in some SQL text.
-func unquote(text string) string {
+// Dequote takes the quotes off each string and name in some SQL text.
+func Dequote(text string) string {
 	var out strings.Builder
 	var closer byte
 	for i := 0; i < len(text); i++ {
