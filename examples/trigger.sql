@@ -1,6 +1,9 @@
 -- Fit once, then label each new row as it arrives.
 .read examples/tables.sql
 
+-- Recent sqlite3 shells start like this. A trigger may still score with its own file's model.
+PRAGMA trusted_schema = OFF;
+
 CREATE VIRTUAL TABLE segments USING fuzzy_model(customers, spend, visits, k=4);
 
 CREATE TABLE customer_segments(customer INTEGER PRIMARY KEY, segment INTEGER);

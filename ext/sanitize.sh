@@ -13,4 +13,4 @@ CGO_CFLAGS="-O1 -g $sanitizers -fno-sanitize-recover=all" CGO_LDFLAGS=$sanitizer
 # cycles, through SQLite's allocator, which is the only one that the shim uses.
 FUZZYCLUSTER=$library FUZZYCLUSTER_PRELOAD=$(${CC:-gcc} -print-file-name=libasan.so) \
 	ASAN_OPTIONS=detect_leaks=0:abort_on_error=1 UBSAN_OPTIONS=abort_on_error=1:print_stacktrace=1 \
-	go test -count=1 ./sql ./ext -run 'Scripts|Batches|Arguments|Dump|Defensive|InPython' "$@"
+	go test -count=1 ./sql ./ext -run 'Scripts|Constraints|RowValue|Batches|Arguments|Dump|Defensive|InPython' "$@"

@@ -2,7 +2,7 @@
 // loadable library and package [github.com/sqlcluster/sqlcluster/sql/driver]
 // import it, and add its functions to their connections.
 //
-// A call goes one way. Package request parses its arguments, source reads the
-// rows, the engine clusters them, and shim serves the result. Package store
-// keeps a result in the database.
+// A call goes one way. Package catalog finds the table that it names, request
+// parses its other arguments, source reads the rows, the engine clusters them,
+// and shim serves the result. Package store keeps a result in the database.
 package sql

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/sqlcluster/sqlcluster/engine"
+	"github.com/sqlcluster/sqlcluster/sql/internal/catalog"
 	"github.com/sqlcluster/sqlcluster/sql/internal/request"
 	"github.com/sqlcluster/sqlcluster/sql/internal/shim"
 	"github.com/sqlcluster/sqlcluster/sql/internal/source"
@@ -13,7 +14,8 @@ import (
 
 // session is what the functions of one connection share.
 type session struct {
-	conn *shim.Conn
+	conn    *shim.Conn
+	catalog *catalog.Catalog
 	// loaded holds the models in memory, the last used last.
 	loaded []*predictor
 }
@@ -23,6 +25,14 @@ func (s *session) close() {
 	for len(s.loaded) > 0 {
 		s.unload(s.loaded[0].place)
 	}
+}
+
+// source opens the table that a search has found, or passes on its error.
+func (s *session) source(table *catalog.Table, err error) (*source.Source, error) {
+	if err != nil {
+		return nil, err
+	}
+	return source.Open(s.conn, table)
 }
 
 // clustering is a source, as it was read, and the engine's answer on it.
@@ -94,7 +104,7 @@ func (s *session) cluster(from *source.Source, arguments []string) (*clustering,
 // open answers a table function: with the page that show makes of a clustering,
 // or with the stream that recall makes of a stored model.
 func (s *session) open(arguments []string, show func(*clustering) shim.Page, recall func(*store.Model) (shim.Stream, error)) (shim.Stream, error) {
-	from, err := source.Find(s.conn, arguments[0], "")
+	from, err := s.source(s.catalog.Search().Find(arguments[0]))
 	if err != nil {
 		return nil, err
 	}

@@ -12,6 +12,8 @@ import (
 // has three models of generated tables, and beside each, in tables named was_...,
 // what the first version read from it.
 const readFormat1 = `
+	PRAGMA integrity_check;
+	-- expect: ok
 	SELECT (SELECT count(*) FROM shop), (SELECT count(*) FROM topics), (SELECT count(*) FROM friends);
 	-- expect: 161|40|24
 	SELECT * FROM was_cluster EXCEPT SELECT item, cluster, weight FROM shop;

@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/sqlcluster/sqlcluster/engine/metrics"
+	"github.com/sqlcluster/sqlcluster/sql/internal/catalog"
 	"github.com/sqlcluster/sqlcluster/sql/internal/cell"
 	"github.com/sqlcluster/sqlcluster/sql/internal/request"
 	"github.com/sqlcluster/sqlcluster/sql/internal/shim"
@@ -81,10 +82,25 @@ func (f *function) columnNames() []string {
 	return names
 }
 
+// namesTaken says how many of each function's first arguments name a table or a model.
+func namesTaken() map[string]int {
+	takes := map[string]int{}
+	for _, f := range functions() {
+		for parameter := range strings.SplitSeq(f.parameters, ", ") {
+			if f.kind != "module" && (parameter == "source" || parameter == "model") {
+				takes[f.name]++
+			}
+		}
+	}
+	return takes
+}
+
 func init() {
+	takes := namesTaken()
 	shim.IsShadow = store.IsShadow
 	shim.OnConnect = func(conn *shim.Conn) error {
-		s := &session{conn: conn}
+		s := &session{conn: conn, catalog: catalog.New(conn, takes)}
+		conn.CheckRowValues = s.catalog.CheckRowValues
 		conn.OnClose(s.close)
 		for _, f := range functions() {
 			bound := f.bind(s, &f)
@@ -93,6 +109,7 @@ func init() {
 				return err
 			}
 		}
+		s.claimShadows()
 		return nil
 	}
 }

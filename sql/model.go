@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/sqlcluster/sqlcluster/sql/internal/catalog"
 	"github.com/sqlcluster/sqlcluster/sql/internal/request"
 	"github.com/sqlcluster/sqlcluster/sql/internal/shim"
 	"github.com/sqlcluster/sqlcluster/sql/internal/source"
@@ -47,7 +48,7 @@ func (m models) Create(schema, name string, arguments []string) error {
 	if err := place.Vacant(); err != nil {
 		return err
 	}
-	c, err := m.refit(place, arguments, nil)
+	c, err := m.refit(place, arguments, m.catalog.Search().SourceOf, nil)
 	if err != nil {
 		return err
 	}
@@ -72,7 +73,7 @@ func (m models) Command(schema, name string, arguments []string, command string)
 	if err := place.Intact(); err != nil {
 		return err
 	}
-	c, err := m.refit(place, arguments, previous)
+	c, err := m.refit(place, arguments, m.findAgain(previous), previous)
 	if err != nil {
 		return err
 	}
@@ -97,10 +98,57 @@ func (m models) Drop(schema, name string) error {
 	return m.place(schema, name).Drop()
 }
 
-// refit clusters a model's source. A rebuild uses the table and the columns of
-// the fit before it, so that a temporary table of the same name, or a column
-// added since, changes nothing.
-func (m models) refit(place store.Place, arguments []string, previous *store.Origin) (*clustering, error) {
+// Check reads the whole model.
+func (m models) Check(schema, name string) error {
+	stored, err := m.place(schema, name).Open()
+	if err != nil {
+		return err
+	}
+	defer stored.Close()
+	for _, f := range functions() {
+		if listings[f.name] != nil {
+			if _, err := stored.Listing(f.name, f.columnNames()); err != nil {
+				return err
+			}
+		}
+	}
+	if err := stored.Check(); err != nil {
+		return err
+	}
+	_, bytes, err := stored.Predictor()
+	reclaim(2 * bytes)
+	return err
+}
+
+// claimShadows has SQLite read a schema again if it holds a model. SQLite notes
+// whose a table is only as it reads, and until then defensive mode would not
+// protect the model's tables. A host that refuses this has lost nothing else.
+func (s *session) claimShadows() {
+	if s.conn.SchemaIsAtRest() && s.catalog.Search().Uses(source.ModelModule) {
+		_ = s.conn.Exec("PRAGMA writable_schema = RESET")
+	}
+}
+
+// finder finds the source of a model in a schema.
+type finder func(name, schema string) (*catalog.Table, error)
+
+// findAgain looks for the table of the fit before, whatever else now has its name.
+func (m models) findAgain(previous *store.Origin) finder {
+	switch search := m.catalog.Search(); {
+	case previous == nil:
+		return search.UnknownSource
+	case previous.Local:
+		return search.LocalSource
+	default:
+		return func(name, schema string) (*catalog.Table, error) {
+			return search.ForeignSource(name, schema, previous.File)
+		}
+	}
+}
+
+// refit clusters a model's source. A rebuild uses the columns of the fit before
+// it, so that a column added since changes nothing.
+func (m models) refit(place store.Place, arguments []string, find finder, previous *store.Origin) (*clustering, error) {
 	arguments, err := request.Unquote(arguments)
 	if err != nil {
 		return nil, err
@@ -111,11 +159,7 @@ func (m models) refit(place store.Place, arguments []string, previous *store.Ori
 	if request.Same(arguments[0], place.Name) {
 		return nil, fmt.Errorf("model %q has the name of its source; give it another, or give the source as schema.name", place.Name)
 	}
-	first := place.Schema
-	if first == "main" && (previous == nil || !previous.Local) {
-		first = ""
-	}
-	from, err := source.Find(m.conn, arguments[0], first)
+	from, err := m.source(find(arguments[0], place.Schema))
 	if err != nil {
 		return nil, err
 	}
@@ -138,6 +182,10 @@ func (m models) refit(place store.Place, arguments []string, previous *store.Ori
 	if err != nil {
 		return nil, err
 	}
+	if from.Renumbers(c.Key) {
+		c.Warnings = append(c.Warnings, fmt.Sprintf("items are the rowids of %q, which VACUUM and .dump may renumber, and joins would then "+
+			"give rows the wrong clusters; rebuild the model after either, or key it on an INTEGER PRIMARY KEY or with id=COLUMN", from.Source))
+	}
 	if err := m.conn.Wait(func(ctx context.Context) error { return m.fit(ctx, c) }); err != nil {
 		reclaim(c.footprint())
 		return nil, err
@@ -149,7 +197,10 @@ func (m models) refit(place store.Place, arguments []string, previous *store.Ori
 func (m models) save(place store.Place, c *clustering, write func(*store.Contents) error) error {
 	defer reclaim(c.footprint())
 	contents := &store.Contents{Keys: c.Keys, Result: c.result,
-		Origin: store.Origin{Columns: c.Columns, Local: c.source.Schema == place.Schema, Input: c.request.Input}}
+		Origin: store.Origin{Columns: c.Columns, Local: c.source.Schema == place.Schema, Input: c.request.Input, Vectors: c.Vectors}}
+	if !contents.Origin.Local {
+		contents.Origin.File = c.source.File
+	}
 	for _, f := range functions() {
 		if listings[f.name] != nil {
 			contents.Listings = append(contents.Listings, store.Listing{Name: f.name, Columns: f.columnNames(), Values: c.listing(&f).Values})
@@ -165,18 +216,6 @@ func (m models) save(place store.Place, c *clustering, write func(*store.Content
 		}
 	}
 	return write(contents)
-}
-
-// openModel opens the model that a function's first argument names.
-func (s *session) openModel(name string) (*store.Model, error) {
-	found, err := source.Find(s.conn, name, "")
-	if err != nil {
-		return nil, err
-	}
-	if !found.IsModel {
-		return nil, fmt.Errorf("%q is not a model; make one with CREATE VIRTUAL TABLE name USING fuzzy_model(source, column...)", found.Source)
-	}
-	return s.place(found.Schema, found.Source).Open()
 }
 
 // storedListing answers one of [listings] from a model, and closes the model.

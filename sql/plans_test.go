@@ -55,6 +55,42 @@ func TestJoinsReadOnceAndUseTheIndex(t *testing.T) {
 	}
 }
 
+func TestAJoinReadsOnceForEachSetOfArguments(t *testing.T) {
+	db := sample(t, ":memory:")
+	read := 0
+	raw(t, db, func(c *sqlite3.SQLiteConn) error {
+		return c.RegisterFunc("read", func(x any) any { read++; return x }, false)
+	})
+	db.Run(`CREATE VIEW v AS SELECT id, read(x) AS x FROM points; CREATE TABLE ks(k); INSERT INTO ks VALUES (1), (2), (3)`)
+	for form := range strings.Lines(sqltest.Read(t, "testdata/rereading_forms.txt")) {
+		reads, query, _ := strings.Cut(form, " ")
+		read = 0
+		if db.Text(query); fmt.Sprint(read/300) != reads {
+			t.Errorf("%s: read %d rows, of 300", query, read)
+		}
+	}
+}
+
+// Each of these looks like (item, cluster) IN (...) to the plan, and must not cost n² for that.
+func TestJoinsOnItemAndClusterUseAnIndex(t *testing.T) {
+	db := sample(t, ":memory:")
+	served := 0
+	raw(t, db, func(c *sqlite3.SQLiteConn) error {
+		return c.RegisterFunc("served", func(any) bool { served++; return true }, false)
+	})
+	db.Run("CREATE VIRTUAL TABLE m USING fuzzy_model(points, k=1); CREATE TABLE copy AS SELECT * FROM m")
+	for _, left := range []string{"m", "copy", "fuzzy_predict('m', 'points')"} {
+		for _, join := range []string{"JOIN", "LEFT JOIN", "CROSS JOIN"} {
+			served = 0
+			query := "SELECT count(f.item) FROM " + left + " AS a " + join +
+				" fuzzy_labels('m') AS f ON served(a.weight + f.weight) AND a.item = f.item AND a.cluster = f.cluster"
+			if got := db.Text(query); got != "300" || served != 300 {
+				t.Errorf("%s: %s rows from %d pairs", query, got, served)
+			}
+		}
+	}
+}
+
 func TestOrderByItemNeedsNoSort(t *testing.T) {
 	db := sample(t, ":memory:")
 	db.Run("CREATE VIRTUAL TABLE m USING fuzzy_model(points, k=1)")

@@ -9,13 +9,15 @@ import (
 	"strings"
 
 	"github.com/sqlcluster/sqlcluster/engine"
+	"github.com/sqlcluster/sqlcluster/sql/internal/catalog"
 	"github.com/sqlcluster/sqlcluster/sql/internal/request"
 	"github.com/sqlcluster/sqlcluster/sql/internal/shim"
 	"github.com/sqlcluster/sqlcluster/sql/internal/source"
+	"github.com/sqlcluster/sqlcluster/sql/internal/sqltext"
 )
 
 // predictOptions are the options of fuzzy_predict. The model fixes the others.
-var predictOptions = []string{"id", "threads", "max_memory"}
+var predictOptions = []string{"id", "vector", "threads", "max_memory"}
 
 // prediction is the stream of fuzzy_predict.
 type prediction struct {
@@ -24,6 +26,8 @@ type prediction struct {
 	options engine.Options
 	rows    *source.Stream
 	page    shim.Page
+	// fed says that the statement inserts into the source, which must then be read first.
+	fed bool
 	// garbage is what the stream has allocated, about.
 	garbage int64
 }
@@ -36,11 +40,16 @@ func (s *session) predict(arguments []string) (shim.Stream, error) {
 	if len(arguments) < 2 {
 		return nil, errors.New("no source; the first argument names a model, and the second the table or view to score")
 	}
-	p, err := s.predictorOf(arguments[0])
+	search := s.catalog.Search()
+	model, err := search.Model(arguments[0])
 	if err != nil {
 		return nil, err
 	}
-	from, err := source.Find(s.conn, arguments[1], "")
+	p, err := s.predictorOf(model)
+	if err != nil {
+		return nil, err
+	}
+	from, err := s.source(search.Find(arguments[1]))
 	if err != nil {
 		return nil, err
 	}
@@ -56,17 +65,50 @@ func (s *session) predict(arguments []string) (shim.Stream, error) {
 	if err != nil {
 		return nil, err
 	}
-	rows, err := from.Stream(r, p.columns, p.k())
+	fed, err := search.Feeds(arguments[1], from.Table)
 	if err != nil {
 		return nil, err
 	}
-	return &prediction{conn: s.conn, predictor: p, options: r.Options, rows: rows, page: shim.Page{Shape: shim.Weights, Width: p.k()}}, nil
+	if r.ID == "" {
+		r.ID = inheritedKey(model, p, from)
+	}
+	rows, err := from.Stream(r, source.NewRows(p.columns, p.vectors), p.k())
+	if err != nil {
+		return nil, err
+	}
+	return &prediction{conn: s.conn, predictor: p, options: r.Options, rows: rows, fed: fed,
+		page: shim.Page{Shape: shim.Weights, Width: p.k()}}, nil
+}
+
+// inheritedKey returns the column that a model's id= names, if it has that option
+// and the source has that column.
+func inheritedKey(model *catalog.Table, p *predictor, from *source.Source) string {
+	arguments, _ := request.Unquote(sqltext.ModuleArguments(model.SQL)) // they were accepted once
+	for i, argument := range arguments {
+		name, value, isOption := strings.Cut(argument, "=")
+		isColumn := slices.ContainsFunc(p.columns, func(c engine.ModelColumn) bool { return request.Same(c.Name, argument) })
+		if i > 0 && isOption && !isColumn && request.Same(strings.TrimSpace(name), "id") {
+			if r, err := request.Parse(&from.Scope, []string{"id=" + value}); err == nil {
+				return r.ID
+			}
+		}
+	}
+	return ""
 }
 
 func (p *prediction) Seek(probe *shim.Probe) (*shim.Page, error) {
-	if probe != nil && !p.rows.CanSeek(probe) {
-		return p.whole()
+	switch {
+	case p.fed:
+		return p.whole("reading the source before the statement inserts into it would need more than max_memory; " +
+			"put the predictions in a temporary table first")
+	case probe != nil && !p.rows.CanSeek(probe):
+		return p.whole("looking items up in a source with no index on them would need more than max_memory; " +
+			"put fuzzy_predict first in a CROSS JOIN, so that it streams")
 	}
+	return p.start(probe)
+}
+
+func (p *prediction) start(probe *shim.Probe) (*shim.Page, error) {
 	if err := p.rows.Start(probe); err != nil {
 		return nil, err
 	}
@@ -98,18 +140,16 @@ func (p *prediction) Next() (*shim.Page, error) {
 	return &p.page, nil
 }
 
-// whole scores every row, for a join that looks items up in a source that has
-// no index on them. The cursor indexes the result, where the alternative would
-// be a scan of the source for each lookup.
-func (p *prediction) whole() (*shim.Page, error) {
+// whole scores every row, or fails with tooLarge. The cursor keeps and indexes the
+// result, and never comes back to the source.
+func (p *prediction) whole(tooLarge string) (*shim.Page, error) {
 	all := &shim.Page{Shape: shim.Weights, Width: p.k(), Whole: true}
 	limit := cmp.Or(p.options.MaxMemory, engine.DefaultMaxMemory())
-	page, err := p.Seek(nil)
+	page, err := p.start(nil)
 	for ; page != nil; page, err = p.Next() {
 		// An array that grows is held twice for a moment.
 		if 2*(all.Values.Size()+sizeOf(all.Weights)+sizeOf(page.Weights)) > limit {
-			return nil, errors.New("looking items up in a source with no index on them would need more than max_memory; " +
-				"put fuzzy_predict first in a CROSS JOIN, so that it streams")
+			return nil, errors.New(tooLarge)
 		}
 		for i := range page.Values.Len() {
 			all.Values.Append(page.Values.At(i))

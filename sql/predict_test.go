@@ -54,6 +54,39 @@ func TestAModelIsLoadedOnce(t *testing.T) {
 	}
 }
 
+// The source is longer than one piece of a stream, and each insert lands ahead of the scan.
+func TestPredictionDoesNotReadItsOwnInserts(t *testing.T) {
+	script := `CREATE TABLE seed AS WITH n(id) AS (SELECT 1 UNION ALL SELECT id + 1 FROM n LIMIT 10000) SELECT id, 2 * id AS at, id % 60 * 10 AS x FROM n;
+		CREATE VIRTUAL TABLE m USING fuzzy_model(seed, x, k=60);`
+	for _, c := range []struct{ table, insert string }{
+		{"(id INTEGER PRIMARY KEY, x)", "t SELECT item + 20000, 0 FROM fuzzy_predict('m', 'v') WHERE cluster = 1"},
+		{"(id INTEGER PRIMARY KEY, x)", "t SELECT item + 20000, 0 FROM predicted WHERE cluster = 1"},
+		{"(id PRIMARY KEY, x) WITHOUT ROWID", "t SELECT item + 20000, 0 FROM fuzzy_predict('m', 't') WHERE cluster = 1"},
+		{"(id INTEGER PRIMARY KEY, x)", "t SELECT 20001 - item, 0 FROM fuzzy_predict('m', 't') WHERE cluster = 1"},
+		{"(id INTEGER PRIMARY KEY, x)", "t SELECT item + 1, 0 FROM (SELECT at FROM seed UNION ALL SELECT at + 1 FROM seed) CROSS JOIN fuzzy_predict('m', 't') ON item = at AND cluster = 1"},
+		{"(id INTEGER PRIMARY KEY, x)", "inbox SELECT item + 20000, 0 FROM fuzzy_predict('m', 'v') WHERE cluster = 1"},
+	} {
+		script += fmt.Sprintf(`
+			BEGIN;
+			CREATE TABLE t%s;
+			CREATE VIEW v AS SELECT * FROM t;
+			CREATE VIEW predicted AS SELECT * FROM fuzzy_predict('m', 'v');
+			CREATE TABLE inbox(id, x);
+			CREATE TRIGGER forward AFTER INSERT ON inbox BEGIN INSERT INTO t VALUES (new.id, new.x); END;
+			INSERT INTO t SELECT at, x FROM seed;
+			INSERT INTO %s LIMIT 11000;
+			SELECT count(*) FROM t;
+			-- expect: 20000
+			ROLLBACK;`, c.table, c.insert)
+	}
+	// Any other insert streams, and so needs no memory to speak of.
+	sqltest.RunInBoth(t, script+`
+		CREATE TABLE other(item);
+		INSERT INTO other SELECT item FROM fuzzy_predict('m', 'seed', 'max_memory=1MB') WHERE cluster = 1;
+		INSERT INTO seed(x) SELECT 0 FROM fuzzy_predict('m', 'seed', 'max_memory=1MB');
+		-- error: reading the source before the statement inserts into it would need more than max_memory`)
+}
+
 // FuzzShadowTables puts any value in any cell of a model. Every reader must then
 // answer, or say that the model is at fault.
 func FuzzShadowTables(f *testing.F) {

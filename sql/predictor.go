@@ -4,12 +4,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/sqlcluster/sqlcluster/engine"
+	"github.com/sqlcluster/sqlcluster/internal/vector"
+	"github.com/sqlcluster/sqlcluster/sql/internal/catalog"
 	"github.com/sqlcluster/sqlcluster/sql/internal/cell"
 	"github.com/sqlcluster/sqlcluster/sql/internal/request"
 	"github.com/sqlcluster/sqlcluster/sql/internal/shim"
@@ -28,13 +31,21 @@ type predictor struct {
 	// model is nil if the source was empty. Every row then gets NULL.
 	model   *engine.Model
 	columns []engine.ModelColumn
+	vectors map[string]vector.Type
 	// row is scratch space for the scalar functions.
 	row *source.Rows
 }
 
-// predictorOf returns the predictor of the model that is stored now.
-func (s *session) predictorOf(name string) (*predictor, error) {
-	m, err := s.openModel(name)
+// predictorOf returns the predictor of a model, as it is stored now.
+func (s *session) predictorOf(table *catalog.Table) (*predictor, error) {
+	found, err := source.Open(s.conn, table)
+	if err != nil {
+		return nil, err
+	}
+	if !found.IsModel {
+		return nil, fmt.Errorf("%q is not a model; make one with CREATE VIRTUAL TABLE name USING fuzzy_model(source, column...)", table.Name)
+	}
+	m, err := s.place(table.Schema, table.Name).Open()
 	if err != nil {
 		return nil, err
 	}
@@ -48,7 +59,7 @@ func (s *session) predictorOf(name string) (*predictor, error) {
 // load returns a model's predictor, from memory if its checksum is still the
 // stored one. That notices a rebuild by any connection, and a rollback.
 func (s *session) load(m *store.Model) (*predictor, error) {
-	if i := slices.IndexFunc(s.loaded, func(p *predictor) bool { return p.place == m.Place && p.checksum == m.Checksum }); i >= 0 {
+	if i := slices.IndexFunc(s.loaded, func(p *predictor) bool { return p.isOf(m) }); i >= 0 {
 		p := s.loaded[i]
 		s.loaded = append(slices.Delete(s.loaded, i, i+1), p)
 		return p, nil
@@ -59,10 +70,10 @@ func (s *session) load(m *store.Model) (*predictor, error) {
 		return nil, err
 	}
 	defer reclaim(bytes) // its encoded form
-	p := &predictor{place: m.Place, checksum: m.Checksum, bytes: bytes, model: model}
+	p := &predictor{place: m.Place, checksum: m.Checksum, bytes: bytes, model: model, vectors: m.Origin.Vectors}
 	if model != nil {
 		p.columns = model.Columns()
-		p.row = source.NewRows(p.columns)
+		p.row = source.NewRows(p.columns, p.vectors)
 		// The first prediction builds an index, so it is made where it can be interrupted.
 		err := s.conn.Wait(func(ctx context.Context) error {
 			_, err := model.Predict(ctx, p.row.Table(), 0)
@@ -77,6 +88,10 @@ func (s *session) load(m *store.Model) (*predictor, error) {
 	}
 	s.loaded = append(s.loaded, p)
 	return p, nil
+}
+
+func (p *predictor) isOf(m *store.Model) bool {
+	return p.place == m.Place && p.checksum == m.Checksum && maps.Equal(p.vectors, m.Origin.Vectors)
 }
 
 func (s *session) unload(place store.Place) {
@@ -122,7 +137,7 @@ func strongest(labels []int32, weights []float64, k, n int) []int32 {
 // oneRow binds a scalar function that shows the weights of one row.
 func oneRow(show func(weights []float64) cell.Value) func(*session, *function) shim.Function {
 	return func(s *session, _ *function) shim.Function {
-		return shim.Function{Arguments: -1, Scalar: func(arguments *cell.List, memo *any) (cell.Value, error) {
+		return shim.Function{Arguments: -1, Scores: true, Scalar: func(arguments *cell.List, memo *any) (cell.Value, error) {
 			weights, err := s.weighRow(arguments, memo)
 			if len(weights) == 0 || math.IsNaN(weights[0]) {
 				return cell.Value{}, err
@@ -132,13 +147,26 @@ func oneRow(show func(weights []float64) cell.Value) func(*session, *function) s
 	}
 }
 
+// scorer returns the predictor for a scalar function, which an untrusted schema may have called.
+func (s *session) scorer(name string) (*predictor, error) {
+	search := s.catalog.Search()
+	table, err := search.Model(name)
+	if err == nil {
+		err = search.CheckTrust(name, table)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return s.predictorOf(table)
+}
+
 func (s *session) weighRow(arguments *cell.List, memo *any) (_ []float64, err error) {
 	p, known := (*memo).(*predictor)
 	if !known {
 		if arguments.Len() == 0 || arguments.At(0).Type != cell.Text {
 			return nil, errors.New("the first argument must be the name of a model")
 		}
-		if p, err = s.predictorOf(arguments.At(0).Text()); err != nil {
+		if p, err = s.scorer(arguments.At(0).Text()); err != nil {
 			return nil, err
 		}
 		*memo = p

@@ -66,10 +66,23 @@ func (c *clustering) summarize(rows *cell.List) {
 		}
 	}
 	rows.Add("input", r.Input, "id", orNull(c.Key), "weight", orNull(r.Weight),
-		"exclude", orNull(strings.Join(r.Exclude, ",")), "categorical", orNull(strings.Join(r.Categorical, ",")))
+		"exclude", orNull(strings.Join(r.Exclude, ",")), "categorical", orNull(strings.Join(r.Categorical, ",")),
+		"vector", orNull(c.vectorTypes()))
 	for _, warning := range slices.Concat(c.Warnings, c.result.Warnings) {
 		rows.Add("warning", warning)
 	}
+}
+
+// vectorTypes returns the type of the BLOBs, or if the columns differ, that of each in turn.
+func (c *clustering) vectorTypes() string {
+	var types []string
+	for _, name := range c.Columns {
+		types = append(types, string(c.Vectors[name]))
+	}
+	if kinds := slices.Compact(slices.DeleteFunc(slices.Clone(types), func(t string) bool { return t == "" })); len(kinds) < 2 {
+		return strings.Join(kinds, "")
+	}
+	return strings.Join(types, ",")
 }
 
 // jsonList writes names as a JSON array, since a name may hold any separator.

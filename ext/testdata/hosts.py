@@ -95,6 +95,18 @@ class Hosts(unittest.TestCase):
                     self.assertEqual(len(read), 300, form)
                     self.assertTrue(300 <= len(served) <= 900, (form, len(served)))
 
+    def test_a_join_reads_once_for_each_set_of_arguments(self):
+        db, read = fill(connect()), []
+        db.create_function("read", 1, lambda x: read.append(x) or x)
+        db.executescript("CREATE VIEW v AS SELECT id, read(x) AS x FROM points; "
+                         "CREATE TABLE ks(k); INSERT INTO ks VALUES (1), (2), (3)")
+        for form in (Path(__file__).parents[2] / "sql/testdata/rereading_forms.txt").read_text().splitlines():
+            reads, query = form.split(" ", 1)
+            for _ in range(2):
+                del read[:]
+                db.execute(query).fetchall()
+                self.assertEqual(len(read), 300 * int(reads), query)
+
     def test_an_open_cursor_hands_nothing_to_another_statement(self):
         db = fill(connect())
         old = db.execute("SELECT item FROM fuzzy_labels('points', 'x', 'k=1')")
@@ -221,7 +233,7 @@ class Hosts(unittest.TestCase):
         # The sender waits for each signal's receipt, so one that is lost ends it with an alarm.
         sender = subprocess.Popen([sys.executable, "-c", f"""if True:
             import os, signal
-            for number in {[int(n) for n in numbers]} * 700:
+            for number in {[int(n) for n in numbers]} * 5000:
                 signal.alarm(120)
                 os.kill({os.getpid()}, number)
                 assert os.read(0, 1)[0] == number"""], stdin=receipts)

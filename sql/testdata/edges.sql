@@ -44,3 +44,23 @@ SELECT * FROM fuzzy_labels('e', 'input=similarity', 'id=a');
 DELETE FROM e;
 SELECT * FROM fuzzy_cluster('e', 'a', 'b', 'input=similarity');
 -- expect nothing
+
+-- Two kinds of node that share ids are merged, and a warning says so.
+CREATE TABLE bought(user_id, product_id);
+INSERT INTO bought VALUES (1, 7), (7, 2), (2, 9), (1, 9);
+SELECT value FROM fuzzy_summary('bought', 'input=similarity') WHERE value LIKE '%kinds%';
+-- expect: columns "user_id" and "product_id" seem to name different kinds of thing, but an id that is in both is one node: 2 in all, such as 2; to keep them apart, cluster a view of 'a' || "user_id" and 'b' || "product_id"
+CREATE VIEW prefixed(user_id, product_id) AS SELECT 'a' || "user_id", 'b' || "product_id" FROM bought;
+CREATE VIEW rated(userId, movieId) AS SELECT * FROM bought;
+CREATE VIEW plain(Customer, Item) AS SELECT * FROM bought;
+CREATE VIEW ends(source_id, target_id) AS SELECT * FROM bought;
+CREATE VIEW friends(user_id, friend_id) AS SELECT * FROM bought;
+CREATE VIEW numbered(user1_id, user2_id) AS SELECT * FROM bought;
+CREATE TABLE declared(a REFERENCES users, b REFERENCES products);
+CREATE TABLE alike(mentor_id REFERENCES people, pupil_id REFERENCES People);
+INSERT INTO declared SELECT * FROM bought;
+INSERT INTO alike SELECT * FROM bought;
+SELECT group_concat(column1, ' ')
+FROM (VALUES ('prefixed'), ('rated'), ('plain'), ('ends'), ('friends'), ('numbered'), ('declared'), ('alike')),
+  fuzzy_summary(column1, 'input=similarity') WHERE value LIKE '%kinds%';
+-- expect: rated plain declared

@@ -15,7 +15,7 @@ import (
 )
 
 // Type is a storage class. All but Null have SQLite's own codes.
-type Type uint32
+type Type uint16
 
 // The storage classes.
 const (
@@ -32,6 +32,8 @@ type Cell struct {
 	Word int64
 	Size uint32
 	Type Type
+	// Subtype is what the function or table that gave a blob said of it, or 0.
+	Subtype uint16
 }
 
 // CellBytes is the size of a [Cell].
@@ -45,7 +47,8 @@ type List struct {
 
 // Value is one SQL value. The zero Value is NULL.
 type Value struct {
-	Type Type
+	Type    Type
+	Subtype uint16
 	// Word is an integer or the bits of a real.
 	Word int64
 	// Bytes is text in UTF-8, or a blob.
@@ -101,7 +104,7 @@ func (l *List) Len() int { return len(l.Cells) }
 func (l *List) At(i int) Value {
 	c := l.Cells[i]
 	if c.Type >= Text {
-		return Value{Type: c.Type, Bytes: l.Bytes[c.Word : c.Word+int64(c.Size)]}
+		return Value{Type: c.Type, Subtype: c.Subtype, Bytes: l.Bytes[c.Word : c.Word+int64(c.Size)]}
 	}
 	return Value{Type: c.Type, Word: c.Word}
 }

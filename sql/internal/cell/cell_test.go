@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 	"testing"
+
+	"github.com/sqlcluster/sqlcluster/internal/vector"
 )
 
 func TestCompareFollowsSQL(t *testing.T) {
@@ -47,7 +49,7 @@ func FuzzVector(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		for _, kind := range []Type{Text, Blob} {
-			got, err := Value{Type: kind, Bytes: data}.AppendVector([]float32{7})
+			got, err := Value{Type: kind, Bytes: data}.AppendVector([]float32{7}, vector.Float32)
 			infinite := slices.ContainsFunc(got, func(x float32) bool { return math.IsInf(float64(x), 0) })
 			if got[0] != 7 || (err == nil) != (len(got) > 1) || infinite || kind == Blob && err == nil && 4*(len(got)-1) != len(data) {
 				t.Fatalf("%q gives %v, %v", data, got, err)
@@ -57,7 +59,7 @@ func FuzzVector(f *testing.F) {
 		if json.Unmarshal(data, &want) != nil || len(want) == 0 || len(want) > MaxWidth {
 			return
 		}
-		got, err := Value{Type: Text, Bytes: data}.AppendVector(nil)
+		got, err := Value{Type: Text, Bytes: data}.AppendVector(nil, vector.Float32)
 		same := slices.EqualFunc(got, want, func(x float32, y *float64) bool {
 			return y == nil && math.IsNaN(float64(x)) || y != nil && x == float32(*y)
 		})

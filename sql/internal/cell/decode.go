@@ -2,7 +2,6 @@ package cell
 
 import (
 	"bytes"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
@@ -10,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 	"unsafe"
+
+	"github.com/sqlcluster/sqlcluster/internal/vector"
 )
 
 // MaxWidth is the most values in a vector, which is also the engine's limit.
@@ -18,8 +19,8 @@ const MaxWidth = 65536
 // Why a value cannot be used. Each completes the sentence "the value ...".
 var (
 	ErrNotNumber = errors.New("is not a number")
-	ErrInfinite  = errors.New("is not finite")
-	errNotVector = errors.New("is not a vector; accepted: a BLOB of float32 values or a JSON array of numbers")
+	ErrInfinite  = vector.ErrInfinite
+	errNotVector = errors.New("is not a vector; accepted: a BLOB or a JSON array of numbers")
 	errTooLong   = fmt.Errorf("has more than %d values, the limit for a vector", MaxWidth)
 )
 
@@ -81,30 +82,21 @@ func (v Value) IsVector() bool {
 		v.Type == Text && bytes.HasPrefix(bytes.TrimSpace(v.Bytes), []byte("["))
 }
 
-// AppendVector appends the values of a vector, at least one, to dst. A NaN in
-// a BLOB and a null in JSON become NaN.
-func (v Value) AppendVector(dst []float32) ([]float32, error) {
+// AppendVector appends the values of a vector, at least one, to dst. A BLOB holds
+// elements of the given type. A NaN in it and a null in JSON become NaN.
+func (v Value) AppendVector(dst []float32, elements vector.Type) ([]float32, error) {
 	if v.Type == Text {
 		return appendJSON(dst, v.Bytes)
 	}
-	width := len(v.Bytes) / 4
-	switch {
-	case width == 0 || len(v.Bytes)%4 != 0:
+	switch width := elements.Length(len(v.Bytes)); {
+	case v.Type != Blob:
 		return dst, errNotVector
+	case width == 0:
+		return dst, fmt.Errorf("is not a vector, as %d bytes are no whole number of %s values", len(v.Bytes), elements)
 	case width > MaxWidth:
 		return dst, errTooLong
 	}
-	const sign, infinity = 1 << 31, 0xff << 23
-	grown := slices.Grow(dst, width)[:len(dst)+width]
-	out, in := grown[len(dst):], v.Bytes
-	for i := range out {
-		bits := binary.LittleEndian.Uint32(in[4*i:])
-		if bits&^sign == infinity {
-			return dst, ErrInfinite
-		}
-		out[i] = math.Float32frombits(bits)
-	}
-	return grown, nil
+	return elements.Append(dst, v.Bytes)
 }
 
 func appendJSON(dst []float32, text []byte) ([]float32, error) {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/sqlcluster/sqlcluster/engine"
 	"github.com/sqlcluster/sqlcluster/internal/suggest"
+	"github.com/sqlcluster/sqlcluster/internal/vector"
 	"github.com/sqlcluster/sqlcluster/sql/internal/cell"
 )
 
@@ -22,7 +23,9 @@ type Request struct {
 	Exclude, Categorical []string
 	ID, Weight           string
 	Input                string
-	Options              engine.Options
+	// Vector is the type of the elements of BLOBs, or empty for auto.
+	Vector  vector.Type
+	Options engine.Options
 	// Given lists the options that were set.
 	Given []string
 }
@@ -44,6 +47,22 @@ type option struct {
 
 var inputs = []string{Features, "similarity", "distance"}
 
+var vectors = func() []string {
+	words := []string{"auto"}
+	for _, t := range vector.Types {
+		words = append(words, string(t))
+	}
+	return words
+}()
+
+func oneOf(option, value string, words []string) (string, error) {
+	word, ok := Match(value, words)
+	if !ok {
+		return "", fmt.Errorf("%s cannot be %s; accepted: %s", option, quote(value), strings.Join(words, ", "))
+	}
+	return word, nil
+}
+
 func info(name, values, byDefault, help string) engine.OptionInfo {
 	return engine.OptionInfo{Name: name, Values: values, Default: byDefault, Help: help}
 }
@@ -51,11 +70,9 @@ func info(name, values, byDefault, help string) engine.OptionInfo {
 var options = []option{
 	{info("input", strings.Join(inputs, ", "), Features,
 		"what a row is: an item's features, or a pair of nodes with their similarity or distance"), false,
-		func(r *Request, _ *Scope, value string) error {
-			if r.Input = Fold(value); !slices.Contains(inputs, r.Input) {
-				return fmt.Errorf("input cannot be %s; accepted: %s", quote(value), strings.Join(inputs, ", "))
-			}
-			return nil
+		func(r *Request, _ *Scope, value string) (err error) {
+			r.Input, err = oneOf("input", value, inputs)
+			return err
 		}},
 	{info("id", "a column", "the primary key, else the rowid", "the column that identifies an item"), true,
 		func(r *Request, s *Scope, value string) (err error) {
@@ -78,6 +95,15 @@ var options = []option{
 	{info("categorical", "columns, comma-separated", "none", "columns to use as categories"), true,
 		func(r *Request, s *Scope, value string) (err error) {
 			r.Categorical, err = s.list(value)
+			return err
+		}},
+	{info("vector", strings.Join(vectors, ", "), vectors[0],
+		"the type of the elements of BLOBs; auto follows sqlite-vec's subtypes, and is otherwise float32"), true,
+		func(r *Request, _ *Scope, value string) error {
+			word, err := oneOf("vector", value, vectors)
+			if word != vectors[0] {
+				r.Vector = vector.Type(word)
+			}
 			return err
 		}},
 }

@@ -21,6 +21,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime/cgo"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"unsafe"
@@ -42,6 +43,9 @@ var IsShadow func(suffix string) bool
 type Conn struct {
 	// Progress, if set, is told how long work is going.
 	Progress atomic.Pointer[func(stage string, done float64)]
+	// CheckRowValues is called when a lookup of a number finds an item that is
+	// text. It returns an error if the lookup may be part of a row-value IN.
+	CheckRowValues func() error
 
 	c         *C.fc_conn
 	functions []Function
@@ -60,6 +64,9 @@ type Function struct {
 	// Pure says that it depends on nothing but its arguments, so that an
 	// untrusted schema may use it.
 	Pure bool
+	// Scores says that a scalar reads vectors and a stored model, and nothing
+	// else. An untrusted schema may use it too.
+	Scores bool
 
 	// Open answers a table function. For a stored table, its arguments are the
 	// table's schema, name and module arguments.
@@ -85,6 +92,8 @@ type Stored interface {
 	Command(schema, name string, arguments []string, command string) error
 	Rename(schema, name, newName string) error
 	Drop(schema, name string) error
+	// Check answers PRAGMA integrity_check, of which a plain error becomes a row.
+	Check(schema, name string) error
 }
 
 // Aggregate is the state of an aggregate function over one group.
@@ -99,12 +108,16 @@ func (c *Conn) Add(f Function) error {
 	id, name := C.int(len(c.functions)), C.CString(f.Name)
 	defer C.free(unsafe.Pointer(name))
 	c.functions = append(c.functions, f)
-	flags := bit(f.Pure)*C.FC_PURE | bit(f.Keyed)*C.FC_KEYED | bit(f.Stored != nil)*C.FC_STORED
+	flags := bit(f.Pure)*C.FC_PURE | bit(f.Scores)*C.FC_SCORES | bit(f.Keyed)*C.FC_KEYED | bit(f.Stored != nil)*C.FC_STORED
 	if f.Open == nil {
 		return c.check(C.fc_add_function(c.c, id, name, C.int(f.Arguments), flags, bit(f.Aggregate != nil)))
 	}
 	flags |= bit(f.Arguments != 0 && f.Stored == nil) * C.FC_ARGUMENTS
-	declaration := C.CString(strings.Join(f.Columns, ", "))
+	columns := slices.Clone(f.Columns)
+	if f.Keyed {
+		columns[1] += " COLLATE " + C.FC_SECOND_COLLATION
+	}
+	declaration := C.CString(strings.Join(columns, ", "))
 	defer C.free(unsafe.Pointer(declaration))
 	return c.check(C.fc_add_table(c.c, id, name, declaration, C.int(len(f.Columns)), flags))
 }

@@ -2,18 +2,8 @@
 ** Go only for the next page of them. */
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "shim.h"
-
-/* What a cursor keeps from one xFilter to the next, so that a join computes once. */
-typedef struct answer {
-  int plan;          /* the serial number of the plan that asked */
-  fc_list arguments;
-  uintptr_t stream;
-  fc_page page;
-  fc_index index;
-} answer;
 
 /* The values of one column that can meet its constraints. */
 typedef struct range {
@@ -24,12 +14,13 @@ typedef struct range {
 
 typedef struct fc_cursor {
   sqlite3_vtab_cursor base;
-  answer answer;
+  fc_answer *answer;  /* the present one, and then those before it */
   fc_list scratch;
   range ranges[2];
   int lookup;         /* items come from the index, not from a scan */
   int64_t *chains;    /* the first item of each chain of the index to visit */
   int64_t chain, chain_count, chain_room;
+  int doubtful;       /* the probe is a number, and perhaps part of a row value */
   int done;
   int64_t item;       /* within the page */
   int64_t part, parts; /* the row within the item, and one past its last */
@@ -37,32 +28,26 @@ typedef struct fc_cursor {
 
 static fc_table *table_of(const fc_cursor *c) { return (fc_table *)c->base.pVtab; }
 
-static void forget(answer *a) {
-  fc_release(a->stream);
-  fc_clear(&a->arguments);
-  fc_index_clear(&a->index);
-  *a = (answer){0};
-}
-
 int fc_cursor_open(sqlite3_vtab *table, sqlite3_vtab_cursor **cursor) {
   fc_cursor *c = sqlite3_malloc(sizeof *c);
   if (!c) return SQLITE_NOMEM;
   *c = (fc_cursor){.done = 1};
   ((fc_table *)table)->opened = c;
+  ((fc_table *)table)->function->conn->planning = NULL;
   *cursor = &c->base;
   return SQLITE_OK;
 }
 
 /* For each run of a correlated subquery, older versions open a new cursor and
-** then close the last. The answer passes from one to the other. The heir uses
-** it only under the same plan, and so only within one run of one statement. */
+** then close the last. The answers pass from one to the other. The heir uses
+** them only under the same number, and so only within one run of one statement. */
 int fc_cursor_close(sqlite3_vtab_cursor *cursor) {
   fc_cursor *c = (fc_cursor *)cursor, *heir = table_of(c)->opened;
   table_of(c)->opened = NULL;
   if (heir && heir != c) {
     heir->answer = c->answer;
   } else {
-    forget(&c->answer);
+    fc_forget(&c->answer);
   }
   fc_clear(&c->scratch);
   sqlite3_free(c->chains);
@@ -76,7 +61,7 @@ static int has_values(const fc_page *p, int64_t item) {
 }
 
 static double real_value(const fc_cursor *c) {
-  const fc_page *p = &c->answer.page;
+  const fc_page *p = &c->answer->page;
   if (p->strongest) return p->strongest[c->item];
   int64_t at = c->item * p->width + c->part;
   return p->shape == FC_AXES ? p->axes[at] : p->weights[at];
@@ -88,12 +73,12 @@ static int within(const range *r, double x) {
 
 static int wanted(const fc_cursor *c) {
   if (!c->ranges[0].bounded && !c->ranges[1].bounded) return 1;
-  return has_values(&c->answer.page, c->item) && within(&c->ranges[0], (double)(c->part + 1)) &&
+  return has_values(&c->answer->page, c->item) && within(&c->ranges[0], (double)(c->part + 1)) &&
          within(&c->ranges[1], real_value(c));
 }
 
 static void enter_item(fc_cursor *c, int64_t item) {
-  const fc_page *p = &c->answer.page;
+  const fc_page *p = &c->answer->page;
   c->item = item;
   c->part = 0;
   c->parts = item < p->count;
@@ -104,7 +89,7 @@ static void enter_item(fc_cursor *c, int64_t item) {
 
 /* Returns the first item of the next chain, passing over repeats of the last. */
 static int64_t next_chain(fc_cursor *c) {
-  if (c->chain == c->chain_count) return c->answer.page.count;
+  if (c->chain == c->chain_count) return c->answer->page.count;
   int64_t item = c->chains[c->chain];
   while (c->chain < c->chain_count && c->chains[c->chain] == item) c->chain++;
   return item;
@@ -112,16 +97,26 @@ static int64_t next_chain(fc_cursor *c) {
 
 static int64_t next_item(fc_cursor *c) {
   if (!c->lookup) return c->item + 1;
-  int64_t item = fc_index_next(&c->answer.index, &c->answer.page, c->item);
-  return item < c->answer.page.count ? item : next_chain(c);
+  int64_t item = fc_index_next(&c->answer->index, &c->answer->page, c->item);
+  return item < c->answer->page.count ? item : next_chain(c);
+}
+
+/* In a row-value IN, SQLite would drop text that equals the probe only as a number.
+** Most such plans are refused, but a few look like joins to all but the statement's text. */
+static int settle_doubt(fc_cursor *c) {
+  fc_answer *a = c->answer;
+  if (a->cleared || !fc_may_be_number(&a->page.cells[c->item], a->page.bytes)) return SQLITE_OK;
+  fc_call call = {.op = FC_DOUBT};
+  a->cleared = 1;
+  return fc_table_go(table_of(c), &call);
 }
 
 /* Moves to the first wanted row at or after the present one. */
 static int settle(fc_cursor *c) {
-  answer *a = &c->answer;
+  fc_answer *a = c->answer;
   for (;;) {
     for (; c->part < c->parts; c->part++) {
-      if (wanted(c)) return SQLITE_OK;
+      if (wanted(c)) return c->doubtful ? settle_doubt(c) : SQLITE_OK;
     }
     if (c->item < a->page.count) {
       enter_item(c, next_item(c));
@@ -154,29 +149,6 @@ static int narrow(range *r, int comparison, sqlite3_value *value) {
   return SQLITE_OK;
 }
 
-static int same_list(const fc_list *a, const fc_list *b) {
-  return a->count == b->count && a->used == b->used &&
-         (!a->count || !memcmp(a->cells, b->cells, a->count * sizeof *a->cells)) &&
-         (!a->used || !memcmp(a->bytes, b->bytes, a->used));
-}
-
-/* Makes the cursor's answer the one for these arguments. */
-static int ask(fc_cursor *c, int plan, int count, sqlite3_value **arguments) {
-  fc_table *table = table_of(c);
-  answer *a = &c->answer;
-  c->scratch.count = c->scratch.used = 0;
-  int code = fc_append_all(&c->scratch, count, arguments);
-  if (code || (a->stream && a->plan == plan && same_list(&a->arguments, &c->scratch))) return code;
-  forget(a);
-  a->plan = plan;
-  a->arguments = c->scratch;
-  c->scratch = (fc_list){0};
-  fc_call call = {.op = FC_OPEN, .values = table->function->flags & FC_STORED ? table->definition : a->arguments};
-  code = fc_table_go(table, &call);
-  a->stream = call.handle;
-  return code;
-}
-
 /* Calls visit with the value that item must equal, or with each of a list of them. */
 static int each_probe(fc_cursor *c, sqlite3_value *probe, int kind, int (*visit)(fc_cursor *, sqlite3_value *)) {
   if (!(kind & FC_PLAN_LIST)) return visit(c, probe);
@@ -192,8 +164,8 @@ static int note_probe(fc_cursor *c, sqlite3_value *probe) { return fc_append(&c-
 static int seek(fc_cursor *c, sqlite3_value *probe, int kind) {
   c->scratch.count = c->scratch.used = 0;
   int code = probe ? each_probe(c, probe, kind, note_probe) : SQLITE_OK;
-  fc_call call = {.op = probe ? FC_FIND : FC_SCAN, .handle = c->answer.stream, .binary = !(kind & FC_PLAN_FOLDED),
-                  .values = c->scratch, .page = &c->answer.page};
+  fc_call call = {.op = probe ? FC_FIND : FC_SCAN, .handle = c->answer->stream, .binary = !(kind & FC_PLAN_FOLDED),
+                  .values = c->scratch, .page = &c->answer->page};
   return code ? code : fc_table_go(table_of(c), &call);
 }
 
@@ -204,7 +176,7 @@ static int note_chain(fc_cursor *c, sqlite3_value *probe) {
     c->chains = chains;
     c->chain_room = 2 * c->chain_room + 1;
   }
-  answer *a = &c->answer;
+  fc_answer *a = c->answer;
   return fc_index_find(&a->index, table_of(c)->function->conn->db, &a->page, probe, &c->chains[c->chain_count++]);
 }
 
@@ -213,18 +185,18 @@ static int by_item(const void *a, const void *b) {
   return (x > y) - (x < y);
 }
 
-int fc_cursor_filter(sqlite3_vtab_cursor *cursor, int serial, const char *plan, int count, sqlite3_value **values) {
+int fc_cursor_filter(sqlite3_vtab_cursor *cursor, int statement, const char *plan, int count, sqlite3_value **values) {
   fc_cursor *c = (fc_cursor *)cursor;
-  answer *a = &c->answer;
   table_of(c)->opened = NULL;
   c->done = 1;
   c->ranges[0] = c->ranges[1] = (range){.low = -INFINITY, .high = INFINITY};
+  c->scratch.count = c->scratch.used = 0;
 
   sqlite3_value *probe = NULL;
-  int arguments = 0, kind = 0, code = SQLITE_OK;
+  int kind = 0, code = SQLITE_OK;
   for (int i = 0; i < count && !code; i++) {
     if (plan[i] == FC_PLAN_ARGUMENT) {
-      arguments++;
+      code = fc_append(&c->scratch, values[i]);
     } else if (plan[i] >= FC_PLAN_ITEM) {
       probe = values[i];
       kind = plan[i] - FC_PLAN_ITEM;
@@ -233,8 +205,10 @@ int fc_cursor_filter(sqlite3_vtab_cursor *cursor, int serial, const char *plan, 
       code = narrow(&c->ranges[bound / FC_COMPARISONS], bound % FC_COMPARISONS, values[i]);
     }
   }
-  if (!code) code = ask(c, serial, arguments, values);
-  if (!code && !a->page.whole) code = seek(c, probe, kind);
+  if (code || (code = fc_ask(table_of(c), &c->answer, statement, &c->scratch))) return code;
+  fc_answer *a = c->answer;
+  c->doubtful = kind & FC_PLAN_VARYING && sqlite3_value_type(probe) <= SQLITE_FLOAT;
+  if (!a->page.whole) code = seek(c, probe, kind);
   c->chain = c->chain_count = 0;
   c->lookup = probe && a->page.whole;
   if (!code && c->lookup) code = each_probe(c, probe, kind, note_chain);
@@ -256,8 +230,8 @@ int fc_cursor_eof(sqlite3_vtab_cursor *cursor) { return ((fc_cursor *)cursor)->d
 int fc_cursor_column(sqlite3_vtab_cursor *cursor, sqlite3_context *context, int column) {
   static const char *const statuses[] = {"ok", "outlier", "missing"};
   const fc_cursor *c = (fc_cursor *)cursor;
-  const fc_page *p = &c->answer.page;
-  const fc_list *arguments = &c->answer.arguments;
+  const fc_page *p = &c->answer->page;
+  const fc_list *arguments = &c->answer->arguments;
   int argument = column - table_of(c)->function->columns;
   if (argument >= 0) {
     /* SQLite compares later arguments with their columns, whatever the plan says. */
@@ -282,7 +256,7 @@ int fc_cursor_column(sqlite3_vtab_cursor *cursor, sqlite3_context *context, int 
 ** is looked up in a stream has no position, so its rowid is a hash of its key. */
 int fc_cursor_rowid(sqlite3_vtab_cursor *cursor, sqlite3_int64 *rowid) {
   const fc_cursor *c = (fc_cursor *)cursor;
-  const fc_page *p = &c->answer.page;
+  const fc_page *p = &c->answer->page;
   *rowid = p->shape == FC_CELLS ? c->item + 1 : (int64_t)(fc_hash(&p->cells[c->item], p->bytes, 0) + c->part);
   return SQLITE_OK;
 }

@@ -58,7 +58,7 @@ func dispatch(call *C.fc_call) error {
 	var err error
 	if c.tooDeep = c.depth >= maxDepth; !c.tooDeep {
 		c.depth++
-		err = guard(func() error { return f.serve(call, values) })
+		err = guard(func() error { return f.serve(c, call, values) })
 		c.depth--
 	}
 	if c.tooDeep {
@@ -71,10 +71,12 @@ func dispatch(call *C.fc_call) error {
 	return nil
 }
 
-func (f *Function) serve(call *C.fc_call, values *cell.List) error {
+func (f *Function) serve(c *Conn, call *C.fc_call, values *cell.List) error {
 	switch call.op {
 	case C.FC_SCAN, C.FC_FIND, C.FC_NEXT:
 		return cgo.Handle(call.handle).Value().(*cursor).turn(call, values)
+	case C.FC_DOUBT:
+		return c.CheckRowValues()
 	case C.FC_SCALAR:
 		return f.scalar(call, values)
 	case C.FC_STEP, C.FC_FINAL:
@@ -106,6 +108,8 @@ func (f *Function) serve(call *C.fc_call, values *cell.List) error {
 		return f.Stored.Rename(words[0], words[1], words[last])
 	case C.FC_DROP:
 		return f.Stored.Drop(words[0], words[1])
+	case C.FC_CHECK:
+		return f.Stored.Check(words[0], words[1])
 	}
 	if len(words) == 0 && f.Arguments != 0 {
 		return errors.New("no arguments; the first names a table, view or model " +

@@ -55,7 +55,7 @@ uint64_t fc_hash(const fc_cell *cell, const char *bytes, int folded) {
   return hash ^ hash >> 31;
 }
 
-static int may_be_number(const fc_cell *cell, const char *bytes) {
+int fc_may_be_number(const fc_cell *cell, const char *bytes) {
   return cell->type == SQLITE_TEXT && cell->size && (unsigned char)bytes[cell->word] <= '9';
 }
 
@@ -63,7 +63,7 @@ static int may_be_number(const fc_cell *cell, const char *bytes) {
 ** SELECT ?, since versions differ in how they round. */
 static int hash_key(sqlite3_stmt *echo, const fc_cell *key, const char *bytes, uint64_t *hash) {
   fc_cell number = {0};
-  if (may_be_number(key, bytes)) {
+  if (fc_may_be_number(key, bytes)) {
     int code = fc_bind(echo, key, bytes, 1);
     if (code) return code;
     if ((code = sqlite3_step(echo)) != SQLITE_ROW) return code;

@@ -76,16 +76,21 @@ int fc_add_table(fc_conn *conn, int id, const char *name, const char *declaratio
   fc_function *function = new_function(conn, id, flags, declaration);
   if (!function) return SQLITE_NOMEM;
   function->columns = columns;
-  const sqlite3_module *module = flags & FC_STORED ? &fc_stored_module : &fc_function_module;
-  return sqlite3_create_module_v2(conn->db, name, module, function, free_function);
+  return sqlite3_create_module_v2(conn->db, name, fc_module(flags), function, free_function);
 }
 
 int fc_add_function(fc_conn *conn, int id, const char *name, int arguments, int flags, int aggregate) {
   fc_function *function = new_function(conn, id, flags, "");
   if (!function) return SQLITE_NOMEM;
-  int traits = SQLITE_UTF8 | (flags & FC_PURE ? SQLITE_DETERMINISTIC | SQLITE_INNOCUOUS : 0);
+  int traits = SQLITE_UTF8 | (flags & FC_PURE ? SQLITE_DETERMINISTIC | SQLITE_INNOCUOUS : 0) |
+               (flags & FC_SCORES ? SQLITE_INNOCUOUS | SQLITE_SUBTYPE : 0);
   return sqlite3_create_function_v2(conn->db, name, arguments, traits, function, aggregate ? NULL : fc_scalar,
                                     aggregate ? fc_step : NULL, aggregate ? fc_final : NULL, free_function);
+}
+
+static int compare_bytes(void *unused, int size_a, const void *a, int size_b, const void *b) {
+  int shared = size_a < size_b ? size_a : size_b, order = shared ? memcmp(a, b, shared) : 0;
+  return order ? order : size_a - size_b;
 }
 
 /* Adopts the host's table of routines. There is one for the whole library, so
@@ -115,11 +120,13 @@ int fc_register(sqlite3 *db, char **error, const sqlite3_api_routines *api) {
     return SQLITE_ERROR;
   }
 
+  int code = sqlite3_create_collation(db, FC_SECOND_COLLATION, SQLITE_UTF8, NULL, compare_bytes);
+  if (code) return code;
   fc_conn *conn = sqlite3_malloc(sizeof *conn);
   if (!conn) return SQLITE_NOMEM;
   *conn = (fc_conn){.db = db, .references = 1};
   fc_call call = {.op = FC_CONNECT, .conn = conn};
-  int code = fc_go(NULL, &call);
+  code = fc_go(NULL, &call);
   last_registered = code == SQLITE_OK ? conn->handle : 0;
   if (error) {
     *error = call.error;

@@ -20,7 +20,7 @@ SQLITE_EXTENSION_INIT3
 typedef struct fc_cell {
   int64_t word;
   uint32_t size;
-  uint32_t type;
+  uint16_t type, subtype;
 } fc_cell;
 
 /* A sequence of values; see cell.List. */
@@ -50,14 +50,16 @@ typedef struct fc_conn {
   sqlite3 *db;
   uintptr_t handle;
   int references;
-  unsigned plans; /* query plans made so far */
+  unsigned statements;    /* planned so far */
+  sqlite3_stmt *planning; /* the last of them, until a cursor is opened */
 } fc_conn;
 
 enum fc_flag {
   FC_ARGUMENTS = 1, /* a table function that takes arguments */
   FC_KEYED = 2,     /* its columns are an item, an integer and a real */
   FC_PURE = 4,      /* depends on its arguments alone */
-  FC_STORED = 8     /* made by CREATE VIRTUAL TABLE */
+  FC_STORED = 8,    /* made by CREATE VIRTUAL TABLE */
+  FC_SCORES = 16    /* a scalar that reads vectors and a model, and nothing else */
 };
 
 /* One registered function or module. */
@@ -69,8 +71,8 @@ typedef struct fc_function {
 
 enum fc_op {
   FC_CONNECT, FC_RELEASE,
-  FC_OPEN, FC_SCAN, FC_FIND, FC_NEXT,
-  FC_CREATE, FC_COMMAND, FC_RENAME, FC_DROP, FC_IS_SHADOW,
+  FC_OPEN, FC_SCAN, FC_FIND, FC_NEXT, FC_DOUBT,
+  FC_CREATE, FC_COMMAND, FC_RENAME, FC_DROP, FC_CHECK, FC_IS_SHADOW,
   FC_SCALAR, FC_STEP, FC_FINAL
 };
 
@@ -134,21 +136,28 @@ typedef struct fc_table {
   struct fc_cursor *opened; /* the cursor just opened, until it is used */
 } fc_table;
 
-extern const sqlite3_module fc_function_module, fc_stored_module;
+const sqlite3_module *fc_module(int flags);
 int fc_table_go(fc_table *table, fc_call *call);
+
+/* plan.c */
+int fc_best_index(sqlite3_vtab *table, sqlite3_index_info *info);
+
+/* The collation of a keyed table's second column. It is BINARY under another name. */
+#define FC_SECOND_COLLATION "fuzzy_binary"
 
 /* A plan's idxStr has one of these letters for each value given to xFilter. */
 #define FC_PLAN_ARGUMENT 'a'
-#define FC_PLAN_ITEM 'p'        /* item = ?, plus any of these two: */
+#define FC_PLAN_ITEM 'p'        /* item = ?, plus any of these: */
 #define FC_PLAN_FOLDED 1        /*   under NOCASE or RTRIM, not BINARY */
 #define FC_PLAN_LIST 2          /*   item IN (...), all at once */
+#define FC_PLAN_VARYING 4       /*   not a constant, and so perhaps part of a row value */
 #define FC_PLAN_BOUND 'A'       /* plus FC_COMPARISONS * (column - 1) + comparison */
 enum fc_comparison { FC_EQ, FC_GT, FC_GE, FC_LT, FC_LE, FC_COMPARISONS };
 
 /* cursor.c */
 int fc_cursor_open(sqlite3_vtab *table, sqlite3_vtab_cursor **cursor);
 int fc_cursor_close(sqlite3_vtab_cursor *cursor);
-int fc_cursor_filter(sqlite3_vtab_cursor *cursor, int serial, const char *plan, int count, sqlite3_value **values);
+int fc_cursor_filter(sqlite3_vtab_cursor *cursor, int statement, const char *plan, int count, sqlite3_value **values);
 int fc_cursor_next(sqlite3_vtab_cursor *cursor);
 int fc_cursor_eof(sqlite3_vtab_cursor *cursor);
 int fc_cursor_column(sqlite3_vtab_cursor *cursor, sqlite3_context *context, int column);
@@ -164,8 +173,29 @@ typedef struct fc_index {
 int fc_index_find(fc_index *index, sqlite3 *db, const fc_page *page, sqlite3_value *probe, int64_t *item);
 int64_t fc_index_next(const fc_index *index, const fc_page *page, int64_t item);
 void fc_index_clear(fc_index *index);
+int fc_may_be_number(const fc_cell *cell, const char *bytes);
 int fc_as_number(sqlite3_value *value, fc_cell *number);
 uint64_t fc_hash(const fc_cell *cell, const char *bytes, int folded);
+
+/* answers.c */
+typedef struct fc_answer {
+  struct fc_answer *next;
+  int statement; /* the number of the one that asked */
+  int cleared;   /* Go has been asked about FC_DOUBT */
+  fc_list arguments;
+  uintptr_t stream;
+  fc_page page;
+  fc_index index;
+} fc_answer;
+
+/* Puts the answer for these arguments first in the list. It may take them, and leave them empty. */
+int fc_ask(fc_table *table, fc_answer **answers, int statement, fc_list *arguments);
+void fc_forget(fc_answer **answers);
+
+/* connection.c */
+const char *fc_next_running(fc_conn *conn, sqlite3_stmt **statement);
+int fc_setting(fc_conn *conn, int option);
+int fc_schema_is_at_rest(fc_conn *conn);
 
 /* functions.c */
 void fc_scalar(sqlite3_context *context, int count, sqlite3_value **values);

@@ -1,6 +1,4 @@
-/* The virtual tables: declaring them, planning queries, and the life of a stored one. */
-#include <string.h>
-
+/* The virtual tables: declaring them, and the life of a stored one. */
 #include "shim.h"
 
 int fc_table_go(fc_table *table, fc_call *call) {
@@ -107,109 +105,33 @@ static int update(sqlite3_vtab *base, int count, sqlite3_value **values, sqlite3
   return code;
 }
 
-/* Items are sorted by their UTF-8 bytes, which is not the order of a UTF-16 database. */
-static int is_utf8(sqlite3 *db) {
-  sqlite3_stmt *statement;
-  if (sqlite3_prepare_v2(db, "SELECT CAST('a' AS BLOB)", -1, &statement, NULL)) return 0;
-  int utf8 = sqlite3_step(statement) == SQLITE_ROW && sqlite3_column_bytes(statement, 0) == 1;
-  sqlite3_finalize(statement);
-  return utf8;
-}
-
-/* Rows come by item, and within an item by the second column. */
-static int gives_order(sqlite3 *db, const sqlite3_index_info *info) {
-  if (info->nOrderBy < 1 || info->nOrderBy > 2) return 0;
-  for (int i = 0; i < info->nOrderBy; i++) {
-    if (info->aOrderBy[i].iColumn != i || info->aOrderBy[i].desc) return 0;
-  }
-  return is_utf8(db);
-}
-
-/* Returns the plan letter for a constraint on a visible column, or 0 to leave it to SQLite. */
-static char plan_letter(sqlite3_index_info *info, int i) {
-  static const unsigned char operators[FC_COMPARISONS] = {
-      SQLITE_INDEX_CONSTRAINT_EQ, SQLITE_INDEX_CONSTRAINT_GT, SQLITE_INDEX_CONSTRAINT_GE,
-      SQLITE_INDEX_CONSTRAINT_LT, SQLITE_INDEX_CONSTRAINT_LE};
-  int column = info->aConstraint[i].iColumn, op = info->aConstraint[i].op;
-  if (column == 0 && (op == SQLITE_INDEX_CONSTRAINT_EQ || op == SQLITE_INDEX_CONSTRAINT_IS)) {
-    const char *collation = sqlite3_vtab_collation(info, i);
-    if (!sqlite3_stricmp(collation, "BINARY")) return FC_PLAN_ITEM;
-    if (!sqlite3_stricmp(collation, "NOCASE") || !sqlite3_stricmp(collation, "RTRIM")) return FC_PLAN_ITEM + FC_PLAN_FOLDED;
-  }
-  const unsigned char *found = memchr(operators, op, sizeof operators);
-  if (found && (column == 1 || column == 2)) return FC_PLAN_BOUND + FC_COMPARISONS * (column - 1) + (found - operators);
-  return 0;
-}
-
-/* Passes the arguments to xFilter in order. Returns their number, 0 if there
-** is a gap among them, or -1 if one is not yet known at this point of a join. */
-static int plan_arguments(sqlite3_index_info *info, int columns) {
-  int usable[FC_MAX_ARGUMENTS] = {0}; /* 1 + the constraint; -1 if none is usable */
-  int count = 0;
-  for (int i = 0; i < info->nConstraint; i++) {
-    const struct sqlite3_index_constraint *c = &info->aConstraint[i];
-    int argument = c->iColumn - columns;
-    if (argument < 0 || c->op != SQLITE_INDEX_CONSTRAINT_EQ) continue;
-    if (usable[argument] <= 0) usable[argument] = c->usable ? i + 1 : -1;
-    if (argument >= count) count = argument + 1;
-  }
-  for (int a = 0; a < count; a++) {
-    if (usable[a] <= 0) return usable[a];
-  }
-  for (int a = 0; a < count; a++) {
-    info->aConstraintUsage[usable[a] - 1] = (struct sqlite3_index_constraint_usage){.argvIndex = a + 1, .omit = 1};
-  }
-  return count;
-}
-
-static int best_index(sqlite3_vtab *base, sqlite3_index_info *info) {
-  const fc_function *function = ((fc_table *)base)->function;
-  int count = 0;
-  if (function->flags & FC_ARGUMENTS) {
-    count = plan_arguments(info, function->columns);
-    if (count < 0) return SQLITE_CONSTRAINT;
-    if (count == 0) {
-      /* Older versions ask about each term of an OR without the arguments. That
-      ** plan must lose; if it is the only one, xFilter says what is missing. */
-      info->estimatedCost = 1e50;
-      return SQLITE_OK;
-    }
-  }
-  char *plan = sqlite3_malloc(info->nConstraint + 1);
-  if (!plan) return SQLITE_NOMEM;
-  memset(plan, FC_PLAN_ARGUMENT, count);
-
-  /* SQLite checks these constraints again, by its own rules of affinity and
-  ** collation, so the cursor need only never skip a row that meets them. */
-  int keyed = function->flags & FC_KEYED, lookup = 0, list = 0;
-  for (int i = 0; keyed && i < info->nConstraint; i++) {
-    char letter = info->aConstraint[i].usable ? plan_letter(info, i) : 0;
-    int item = letter >= FC_PLAN_ITEM;
-    if (!letter || (item && lookup)) continue;
-    /* Taken a value at a time, IN is checked again without its affinity. SQLite
-    ** can pass it whole only among the first 32 values. */
-    if (item && count < 32 && (list = sqlite3_vtab_in(info, i, 1))) letter += FC_PLAN_LIST;
-    lookup |= item;
-    plan[count++] = letter;
-    info->aConstraintUsage[i].argvIndex = count;
-  }
-  plan[count] = 0;
-  info->idxStr = plan;
-  info->needToFreeIdxStr = 1;
-  info->idxNum = (int)(++function->conn->plans & 0x7fffffff);
-  /* A bound saves no visit to an item, so it does not lower the cost. */
-  info->estimatedRows = lookup ? 4 : keyed ? 1000000 : 20;
-  info->estimatedCost = lookup ? 20 : (double)info->estimatedRows;
-  info->orderByConsumed = keyed && !list && gives_order(function->conn->db, info);
-  return SQLITE_OK;
+/* A problem that it reports is a row of PRAGMA integrity_check, not a failure. */
+static int check_integrity(sqlite3_vtab *base, const char *schema, const char *name, int quick, char **problem) {
+  fc_call call = {.op = FC_CHECK, .values = ((fc_table *)base)->definition};
+  int code = fc_go(((fc_table *)base)->function, &call);
+  *problem = call.error;
+  return code == SQLITE_ERROR && call.error ? SQLITE_OK : code;
 }
 
 #define READ_METHODS                                                                                        \
-  .xConnect = connect, .xBestIndex = best_index, .xDisconnect = disconnect, .xOpen = fc_cursor_open,        \
+  .xConnect = connect, .xBestIndex = fc_best_index, .xDisconnect = disconnect, .xOpen = fc_cursor_open,     \
   .xClose = fc_cursor_close, .xFilter = fc_cursor_filter, .xNext = fc_cursor_next, .xEof = fc_cursor_eof,   \
   .xColumn = fc_cursor_column, .xRowid = fc_cursor_rowid
 
-const sqlite3_module fc_function_module = {READ_METHODS};
+#define STORED_METHODS                                                                                                  \
+  READ_METHODS, .iVersion = 4, .xCreate = create, .xDestroy = destroy, .xUpdate = update, .xRename = rename_table,      \
+                .xShadowName = is_shadow
 
-const sqlite3_module fc_stored_module = {READ_METHODS,      .iVersion = 3,           .xCreate = create, .xDestroy = destroy,
-                                         .xUpdate = update, .xRename = rename_table, .xShadowName = is_shadow};
+static const sqlite3_module function_module = {READ_METHODS};
+
+/* The host may have xIntegrity though the header is too old to. An old host never looks for it. */
+static const struct {
+  sqlite3_module methods;
+#if SQLITE_VERSION_NUMBER >= 3044000
+} stored_module = {{STORED_METHODS, .xIntegrity = check_integrity}};
+#else
+  int (*xIntegrity)(sqlite3_vtab *, const char *, const char *, int, char **);
+} stored_module = {{STORED_METHODS}, check_integrity};
+#endif
+
+const sqlite3_module *fc_module(int flags) { return flags & FC_STORED ? &stored_module.methods : &function_module; }

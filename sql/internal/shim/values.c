@@ -16,6 +16,7 @@ static inline int describe(sqlite3_value *value, fc_cell *cell, const void **dat
   } else if (type != SQLITE_NULL) {
     *data = type == SQLITE_TEXT ? sqlite3_value_text(value) : sqlite3_value_blob(value);
     cell->size = sqlite3_value_bytes(value);
+    if (type == SQLITE_BLOB) cell->subtype = sqlite3_value_subtype(value);
     if (!*data && (type == SQLITE_TEXT || cell->size)) return SQLITE_NOMEM;
   }
   return SQLITE_OK;

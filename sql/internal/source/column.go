@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/sqlcluster/sqlcluster/engine"
+	"github.com/sqlcluster/sqlcluster/internal/vector"
 	"github.com/sqlcluster/sqlcluster/sql/internal/cell"
 )
 
@@ -32,6 +33,11 @@ type feature struct {
 	optional bool
 	// fixed says that a model has decided its kind and width.
 	fixed bool
+
+	// elements is the type in its BLOBs, or empty until one has come. assumed
+	// says that nothing but the default chose it.
+	elements vector.Type
+	assumed  bool
 
 	// An optional column counts its values, and remembers the first that is
 	// not a number.
@@ -137,11 +143,11 @@ func (f *feature) add(b *budget, v cell.Value) error {
 // missing ones before it.
 func (f *feature) decide(b *budget, first cell.Value) error {
 	if first.IsVector() && !f.optional {
-		vector, err := first.AppendVector(nil)
+		values, err := f.decode(nil, first)
 		if err != nil {
-			return f.refuse(first, err)
+			return err
 		}
-		f.kind, f.Width = vectors, len(vector)
+		f.kind, f.Width = vectors, len(values)
 	} else if _, err := first.Number(); err != nil {
 		return f.refuse(first, err)
 	} else {
@@ -168,29 +174,6 @@ func (f *feature) tally(v cell.Value) {
 	default:
 		f.otherCount++
 	}
-}
-
-func (f *feature) addVector(v cell.Value) error {
-	if v.Missing() {
-		for range f.Width {
-			f.Vectors = append(f.Vectors, float32(math.NaN()))
-		}
-		return nil
-	}
-	// The capacity is clipped so that a vector too long grows a copy of itself,
-	// and not of the column.
-	n := len(f.Vectors)
-	vector, err := v.AppendVector(f.Vectors[n : n : n+f.Width])
-	switch {
-	case err != nil:
-		return f.refuse(v, err)
-	case len(vector) != f.Width && f.fixed:
-		return f.refuse(v, fmt.Errorf("has length %d, and the model's vectors have length %d", len(vector), f.Width))
-	case len(vector) != f.Width:
-		return f.refuse(v, fmt.Errorf("has length %d, and the vectors before it have length %d", len(vector), f.Width))
-	}
-	f.Vectors = f.Vectors[:n+f.Width]
-	return nil
 }
 
 func (f *feature) addCategory(b *budget, v cell.Value) error {

@@ -53,6 +53,9 @@ func (s *Source) readEdges(r *request.Request) (*Input, error) {
 	}
 	in := &Input{Columns: columns, Bytes: e.budget.used, Edges: &engine.Edges{Distances: r.Input == "distance"}}
 	in.Edges.ItemName = in.itemName
+	if in.Warnings, err = s.checkKinds(e); err != nil {
+		return nil, err
+	}
 	return in, s.conn.Wait(func(ctx context.Context) error { return e.finish(ctx, in) })
 }
 

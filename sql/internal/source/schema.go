@@ -1,5 +1,5 @@
-// Package source finds a table or view by name and reads it into the engine's
-// form. It runs only statements that it builds from checked, quoted names.
+// Package source reads a table or view into the engine's form. It runs only
+// statements that it builds from checked, quoted names.
 package source
 
 import (
@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sqlcluster/sqlcluster/sql/internal/catalog"
 	"github.com/sqlcluster/sqlcluster/sql/internal/cell"
 	"github.com/sqlcluster/sqlcluster/sql/internal/request"
 	"github.com/sqlcluster/sqlcluster/sql/internal/shim"
@@ -18,72 +19,18 @@ const ModelModule = "fuzzy_model"
 // Source is a table, view or virtual table.
 type Source struct {
 	request.Scope
-	Schema  string
+	*catalog.Table
 	IsModel bool
 
-	conn *shim.Conn
-	// ordinary says that it is neither a view nor virtual.
-	view, ordinary bool
-	visible        []string          // the columns of SELECT *
-	primary        []string          // those of the primary key
-	types          map[string]string // declared types, in lower case
+	conn    *shim.Conn
+	visible []string          // the columns of SELECT *
+	primary []string          // those of the primary key
+	types   map[string]string // declared types, in lower case
 }
 
-// Find looks a name up as SQLite would, but tries the schema first, if one is
-// given, before all others. A name with a dot is taken whole before it is taken
-// as schema.name.
-func Find(conn *shim.Conn, name, first string) (*Source, error) {
-	rows, err := conn.Query("PRAGMA database_list")
-	if err != nil {
-		return nil, err
-	}
-	schemas := column(rows, 1)
-	for _, front := range []string{"temp", first} {
-		if i := slices.Index(schemas, front); i > 0 {
-			schemas = slices.Insert(slices.Delete(schemas, i, i+1), 0, front)
-		}
-	}
-	for _, schema := range schemas {
-		if s, err := In(conn, schema, name); s != nil || err != nil {
-			return s, err
-		}
-	}
-	for _, schema := range schemas {
-		if n := len(schema); len(name) > n && name[n] == '.' && request.Same(name[:n], schema) {
-			if s, err := In(conn, schema, name[n+1:]); s != nil || err != nil {
-				return s, err
-			}
-		}
-	}
-	return nil, notFound(conn, name, schemas)
-}
-
-func notFound(conn *shim.Conn, name string, schemas []string) error {
-	message := "no table or view " + cell.String(name).String()
-	if word, _, _ := strings.Cut(strings.TrimLeft(request.Fold(name), "( \n"), " "); word == "select" || word == "with" {
-		return fmt.Errorf("%s; the source is a name, never SQL: make a TEMP VIEW of the query", message)
-	}
-	var names []string
-	for _, schema := range schemas {
-		rows, err := conn.Query("SELECT name FROM " + shim.Quote(schema, "sqlite_master") +
-			" WHERE type IN ('table', 'view') AND name NOT GLOB '*_fc*' ORDER BY name") // not the models' own tables
-		if err != nil {
-			return err
-		}
-		names = append(names, column(rows, 0)...)
-	}
-	return request.Unknown(message, name, names)
-}
-
-// In returns the source of that name in one schema, or nil if there is none.
-func In(conn *shim.Conn, schema, name string) (*Source, error) {
-	found, err := conn.Query("SELECT name, type = 'view', rootpage > 0 FROM "+shim.Quote(schema, "sqlite_master")+
-		" WHERE name = ? COLLATE NOCASE AND type IN ('table', 'view')", name)
-	if err != nil || len(found) == 0 {
-		return nil, err
-	}
-	s := &Source{conn: conn, Schema: schema, view: found[0][1].Word != 0, ordinary: found[0][2].Word != 0, types: map[string]string{}}
-	s.Source = found[0][0].Text()
+// Open reads the definition of a table.
+func Open(conn *shim.Conn, table *catalog.Table) (*Source, error) {
+	s := &Source{Scope: request.Scope{Source: table.Name}, Table: table, conn: conn, types: map[string]string{}}
 	columns, err := s.pragma("table_xinfo")
 	if err != nil {
 		return nil, err
@@ -100,7 +47,7 @@ func In(conn *shim.Conn, schema, name string) (*Source, error) {
 			s.primary = append(s.primary, name)
 		}
 	}
-	if s.view || s.IsModel {
+	if s.View || s.IsModel {
 		return s, nil
 	}
 	return s, s.findRowid()
@@ -113,7 +60,7 @@ func (s *Source) findRowid() error {
 			s.Rowid = append(s.Rowid, alias)
 		}
 	}
-	if len(s.Rowid) == 0 || s.ordinary && len(s.primary) == 0 {
+	if len(s.Rowid) == 0 || s.Ordinary && len(s.primary) == 0 {
 		return nil
 	}
 	probe, err := s.conn.Prepare(s.selection(s.Rowid[:1]))
@@ -151,10 +98,16 @@ func (s *Source) key(id string) (string, error) {
 		return s.Rowid[0], nil
 	case hasID:
 		return named, nil
-	case s.view:
+	case s.View:
 		return "", fmt.Errorf("view %q has no column named id; say which column identifies a row, with 'id=COLUMN'", s.Source)
 	}
 	return "", fmt.Errorf("%q has no rowid and no single-column primary key; say which column identifies a row, with 'id=COLUMN'", s.Source)
+}
+
+// Renumbers reports whether a key is a rowid that VACUUM and .dump may change: one
+// of an ordinary table in which no INTEGER PRIMARY KEY stands for it.
+func (s *Source) Renumbers(key string) bool {
+	return s.Ordinary && slices.Contains(s.Rowid, key) && (len(s.primary) != 1 || s.types[s.primary[0]] != "integer")
 }
 
 // declaredNumber reports whether a column's declared type gives it integer or
@@ -168,7 +121,7 @@ func (s *Source) declaredNumber(name string) bool {
 
 // count returns the number of rows, or 0 where counting would cost as much as reading.
 func (s *Source) count() (int, error) {
-	if !s.ordinary {
+	if !s.Ordinary {
 		return 0, nil
 	}
 	rows, err := s.conn.Query("SELECT count(*)" + s.from())

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sqlcluster/sqlcluster/engine"
+	"github.com/sqlcluster/sqlcluster/internal/vector"
 	"github.com/sqlcluster/sqlcluster/sql/internal/cell"
 	"github.com/sqlcluster/sqlcluster/sql/internal/request"
 	"github.com/sqlcluster/sqlcluster/sql/internal/shim"
@@ -18,8 +19,9 @@ type Rows struct {
 	table  engine.Table
 }
 
-// NewRows returns the Rows for a model's columns.
-func NewRows(columns []engine.ModelColumn) *Rows {
+// NewRows returns the Rows for a model's columns, and the types of the BLOBs that
+// it was fitted on. Any other BLOB is float32.
+func NewRows(columns []engine.ModelColumn, types map[string]vector.Type) *Rows {
 	// A table is a few megabytes at most, so no limit is needed.
 	r := &Rows{reader: tableReader{budget: newBudget(1 << 62)}}
 	for _, c := range columns {
@@ -27,7 +29,7 @@ func NewRows(columns []engine.ModelColumn) *Rows {
 		if c.Categorical {
 			f.kind, f.Codes = categories, []int32{}
 		} else if c.Width > 0 {
-			f.kind = vectors
+			f.kind, f.elements = vectors, cmp.Or(types[c.Name], vector.Float32)
 		}
 		r.reader.features = append(r.reader.features, f)
 	}
@@ -73,14 +75,14 @@ type Stream struct {
 	last                 cell.Value
 }
 
-// Stream prepares to read a source for a model with k clusters. The request's
-// columns stand for the model's, which by default are found by name.
-func (s *Source) Stream(r *request.Request, columns []engine.ModelColumn, k int) (*Stream, error) {
+// Stream prepares to read a source into rows, for a model with k clusters. The
+// request's columns stand for the model's, which by default are found by name.
+func (s *Source) Stream(r *request.Request, rows *Rows, k int) (*Stream, error) {
 	key, err := s.key(r.ID)
 	if err != nil {
 		return nil, err
 	}
-	st := &Stream{source: s, rows: NewRows(columns)}
+	st := &Stream{source: s, rows: rows}
 	reader := &st.rows.reader
 	reader.key, st.rows.table.ItemName = key, func(i int) string { return reader.keys.At(i).String() }
 	rowBytes := cell.CellBytes + 8*k
@@ -90,6 +92,7 @@ func (s *Source) Stream(r *request.Request, columns []engine.ModelColumn, k int)
 		} else if f.Name, err = s.Column(f.Name); err != nil {
 			return nil, fmt.Errorf("the model's columns must be found by name, or be listed after the source: %w", err)
 		}
+		f.elements = cmp.Or(r.Vector, f.elements)
 		rowBytes += cmp.Or(4*f.Width, 8)
 	}
 	// Enough rows to keep every core busy, and few enough to stay in the cache.
@@ -103,7 +106,7 @@ func (s *Source) Stream(r *request.Request, columns []engine.ModelColumn, k int)
 func (st *Stream) CanSeek(probe *shim.Probe) bool {
 	s, key := st.source, st.rows.reader.key
 	switch {
-	case !s.ordinary:
+	case !s.Ordinary:
 		return false
 	case slices.Contains(s.Rowid, key):
 		return true
@@ -133,8 +136,8 @@ func (st *Stream) query(lookup bool) string {
 	text := s.selection(st.rows.reader.columns())
 	if lookup {
 		text += " WHERE " + key + " = ?"
-	} else if s.ordinary && len(s.Rowid) > 0 {
-		// A statement that appends its results to the source must not meet them.
+	} else if s.Ordinary && len(s.Rowid) > 0 {
+		// A program that appends each result to the source must not meet them.
 		rowid := shim.Quote("s", s.Rowid[0])
 		text += " WHERE +" + rowid + " <= (SELECT max(" + rowid + ")" + s.from() + ")"
 	}

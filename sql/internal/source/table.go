@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/sqlcluster/sqlcluster/engine"
+	"github.com/sqlcluster/sqlcluster/internal/vector"
 	"github.com/sqlcluster/sqlcluster/sql/internal/cell"
 	"github.com/sqlcluster/sqlcluster/sql/internal/request"
 )
@@ -24,6 +25,8 @@ type Input struct {
 	// Columns were used, and Ignored were passed over when picking them.
 	Columns, Ignored []string
 	Warnings         []string
+	// Vectors has the type of each column of BLOBs.
+	Vectors map[string]vector.Type
 	// Bytes is about how much memory it takes.
 	Bytes int64
 }
@@ -79,7 +82,10 @@ func (s *Source) Read(r *request.Request) (*Input, error) {
 		f.sortCategories()
 		in.Columns, in.Table.Columns = append(in.Columns, f.Name), append(in.Table.Columns, f.Column)
 	}
-	return in, s.conn.Wait(func(ctx context.Context) error { return in.sortRows(ctx, t.budget) })
+	if err := s.conn.Wait(func(ctx context.Context) error { return in.sortRows(ctx, t.budget) }); err != nil {
+		return nil, err
+	}
+	return in, in.noteVectors(used, r.Vector)
 }
 
 // candidates returns the columns to read: those named, or else all that have no
@@ -98,7 +104,7 @@ func (s *Source) candidates(r *request.Request, key string) []*feature {
 	}
 	features := make([]*feature, len(names))
 	for i, name := range names {
-		features[i] = &feature{Column: engine.Column{Name: name}, optional: len(r.Columns) == 0}
+		features[i] = &feature{Column: engine.Column{Name: name}, optional: len(r.Columns) == 0, elements: r.Vector}
 		if slices.Contains(r.Categorical, name) {
 			features[i].kind, features[i].optional = categories, false
 		}

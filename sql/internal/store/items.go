@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sqlcluster/sqlcluster/engine"
+	"github.com/sqlcluster/sqlcluster/internal/vector"
 	"github.com/sqlcluster/sqlcluster/sql/internal/cell"
 	"github.com/sqlcluster/sqlcluster/sql/internal/shim"
 )
@@ -175,7 +176,7 @@ func (s *items) add(row [rowWidth]cell.Value) error {
 	case p.Shape == shim.Axes && (!assigned || p.Width == 0):
 		p.Axes = append(p.Axes, make([]float32, p.Width)...)
 	case p.Shape == shim.Axes:
-		axes, err := row[2].AppendVector(p.Axes)
+		axes, err := row[2].AppendVector(p.Axes, vector.Float32)
 		if err != nil || len(axes) != len(p.Axes)+p.Width {
 			return s.damaged(itemsTable, "does not give item %s its %d coordinates", key, p.Width)
 		}

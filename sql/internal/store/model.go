@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sqlcluster/sqlcluster/internal/vector"
 	"github.com/sqlcluster/sqlcluster/sql/internal/cell"
 	"github.com/sqlcluster/sqlcluster/sql/internal/shim"
 )
@@ -134,6 +135,11 @@ func (m *Model) open() (err error) {
 	}
 	if m.Checksum = m.meta["checksum"].Text(); json.Unmarshal(m.meta["origin"].Bytes, &m.Origin) != nil {
 		return m.damaged(metaTable, "has %s for the origin", m.meta["origin"])
+	}
+	for column, elements := range m.Origin.Vectors {
+		if !slices.Contains(vector.Types, elements) {
+			return m.damaged(metaTable, "has %q for the type of column %q", elements, column)
+		}
 	}
 	return nil
 }

@@ -11,16 +11,21 @@ import (
 	"slices"
 
 	"github.com/sqlcluster/sqlcluster/engine"
+	"github.com/sqlcluster/sqlcluster/internal/vector"
 	"github.com/sqlcluster/sqlcluster/sql/internal/cell"
 	"github.com/sqlcluster/sqlcluster/sql/internal/shim"
 )
 
-// Origin is what a rebuild needs to know about the fit before it.
+// Origin is what a rebuild or a prediction needs to know about the fit before it.
 type Origin struct {
 	// Columns were used, whether named or picked.
 	Columns []string `json:"columns"`
 	// Local says that the source was in the model's own schema.
 	Local bool `json:"local"`
+	// File names the file that it was in otherwise. Early models do not say.
+	File string `json:"file,omitempty"`
+	// Vectors has the type of each column of BLOBs. Early models have only float32.
+	Vectors map[string]vector.Type `json:"vectors,omitempty"`
 	// Input is the option of that name.
 	Input string `json:"input"`
 }
