@@ -87,7 +87,7 @@ func Load(ctx context.Context, db *database.DB, args []string, limit int, progre
 	}
 	progress(0)
 	steps := []func(context.Context) error{
-		c.findModel, c.findSource, c.loadSpectrum, c.loadClusters, c.loadProfile,
+		c.findSource, c.loadSpectrum, c.loadClusters, c.loadProfile,
 		func(ctx context.Context) error { return c.loadRows(ctx, limit) },
 		c.loadAmbiguous, c.loadScatter,
 	}
@@ -159,41 +159,6 @@ func (c *Clustering) fact(name string) string {
 func (c *Clustering) isEdgeList() bool {
 	input := c.fact("input")
 	return input != "" && input != "features"
-}
-
-func (c *Clustering) findModel(ctx context.Context) error {
-	table, err := c.db.Find(ctx, c.Args[0])
-	if err != nil {
-		return err
-	}
-	marks, err := c.db.All(ctx, "SELECT 1 FROM pragma_table_xinfo(?, nullif(?, '')) WHERE hidden = 1 AND type = 'fuzzy_model'",
-		table.Name, table.Schema)
-	c.stored = len(marks) > 0
-	return err
-}
-
-// findSource looks for the source's rows. An edge list has none for its items,
-// and the source of a stored model may have gone or lost columns.
-func (c *Clustering) findSource(ctx context.Context) error {
-	if c.isEdgeList() {
-		c.Key = "item"
-		return nil
-	}
-	table, err := c.db.Find(ctx, c.Source)
-	has := func(name string) bool {
-		return slices.ContainsFunc(table.Columns, func(s string) bool { return strings.EqualFold(s, name) })
-	}
-	if err != nil {
-		return ctx.Err() // a view whose tables have gone is no worse than a source that has
-	}
-	if slices.ContainsFunc(c.Columns, func(name string) bool { return !has(name) }) {
-		return nil
-	}
-	// Qualified, so that a lost key is an error and not a string.
-	if c.db.Exec(ctx, "SELECT t."+text.Name(c.Key)+" FROM "+table.SQL()+" AS t LIMIT 0") == nil {
-		c.table = table
-	}
-	return ctx.Err()
 }
 
 func (c *Clustering) loadSpectrum(ctx context.Context) error {

@@ -11,6 +11,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/sqlcluster/sqlcluster/internal/vector"
 )
 
 func TestProjectionAgreesWithGonum(t *testing.T) {
@@ -100,7 +102,7 @@ func TestNumbers(t *testing.T) {
 		value any
 		want  []float64
 	}{{int64(3), []float64{3}}, {" 2.5 ", []float64{2.5}}, {"[1, 2e1]", []float64{1, 20}}, {blob, []float64{1.5, -2}}, {"NaN", nil}, {"NA", nil}, {nil, nil}} {
-		if got := numbers(c.value); !slices.Equal(got, c.want) {
+		if got := numbers(c.value, vector.Float32); !slices.Equal(got, c.want) {
 			t.Errorf("%q: got %v, want %v", c.value, got, c.want)
 		}
 	}

@@ -1,8 +1,8 @@
 package clustering
 
 import (
+	"cmp"
 	"context"
-	"encoding/binary"
 	"encoding/json"
 	"fmt"
 	"math"
@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/text"
+	"github.com/sqlcluster/sqlcluster/internal/vector"
 )
 
 // Scatter places a sample of the rows on a plane.
@@ -110,6 +111,8 @@ func (c *Clustering) loadFeatures(ctx context.Context, points map[any]*Point) (n
 	}
 	// A column gets its place when its first value shows how wide it is.
 	start, width := make([]int, len(c.Columns)), make([]int, len(c.Columns))
+	// The summary has one type for all BLOBs, or one for each column.
+	types := strings.Split(c.fact("vector"), ",")
 	err = c.db.Each(ctx, c.selectFromSource(c.Columns), nil, func(_ []string, v []any) error {
 		p := points[mapKey(v[0])]
 		if p == nil {
@@ -123,7 +126,7 @@ func (c *Clustering) loadFeatures(ctx context.Context, points map[any]*Point) (n
 				}
 				continue
 			}
-			values := numbers(v[i+1])
+			values := numbers(v[i+1], cmp.Or(vector.Type(types[min(i, len(types)-1)]), vector.Float32))
 			if width[i] == 0 && len(values) > 0 {
 				start[i], width[i] = len(names), len(values)
 				for j := range values {
@@ -152,14 +155,15 @@ func category(v any) string {
 }
 
 // numbers reads a value as a number or a vector, and returns nil if it is neither.
-func numbers(v any) []float64 {
+func numbers(v any, elements vector.Type) []float64 {
 	var values []float64
 	switch v := v.(type) {
 	case int64, float64:
 		return []float64{figure(v)}
 	case []byte:
-		for ; len(v) >= 4; v = v[4:] {
-			values = append(values, float64(math.Float32frombits(binary.LittleEndian.Uint32(v))))
+		decoded, _ := elements.Append(nil, v) // none after an error
+		for _, x := range decoded {
+			values = append(values, float64(x))
 		}
 	case string:
 		if x, err := strconv.ParseFloat(strings.TrimSpace(v), 64); err == nil && !math.IsNaN(x) {

@@ -170,6 +170,21 @@ func (db *DB) Describe(ctx context.Context, schema, name string) (Table, error) 
 	return table, err
 }
 
+// SchemasWith lists the schemas that have a table or view, in SQLite's order of search.
+func (db *DB) SchemasWith(ctx context.Context, name string) ([]string, error) {
+	return db.Strings(ctx, `SELECT d.name FROM pragma_database_list AS d JOIN pragma_table_list(?) AS t ON t.schema = d.name
+		ORDER BY d.name <> 'temp', d.seq`, name)
+}
+
+// SchemaOf returns the schema in which a table is found, or "" if it is in none.
+func (db *DB) SchemaOf(ctx context.Context, t Table) (string, error) {
+	if t.Schema != "" {
+		return t.Schema, nil
+	}
+	schemas, err := db.SchemasWith(ctx, t.Name)
+	return append(schemas, "")[0], err
+}
+
 // SQL returns the table's name, quoted.
 func (t Table) SQL() string {
 	if t.Schema == "" {

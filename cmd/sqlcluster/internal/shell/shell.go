@@ -158,6 +158,7 @@ func (s *shell) open(name string, readOnly bool) error {
 
 // runSQL runs one statement and prints its result.
 func (s *shell) runSQL(ctx context.Context, statement string) error {
+	warnOfRowids := s.watchRowids(ctx, statement)
 	watch := startWatch()
 	var p *printer.Printer
 	err := s.db.Each(ctx, statement, nil, func(columns []string, values []any) error {
@@ -176,6 +177,9 @@ func (s *shell) runSQL(ctx context.Context, statement string) error {
 	}
 	if s.timer {
 		s.message(watch.String())
+	}
+	if err == nil {
+		warnOfRowids()
 	}
 	return err
 }

@@ -13,7 +13,6 @@ import (
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/picture"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/report"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/terminal"
-	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/text"
 )
 
 // load gathers a clustering within one transaction, so that another
@@ -78,7 +77,7 @@ func (s *shell) save(ctx context.Context, args []string, points int, write func(
 		return err
 	}
 	for _, warning := range c.Warnings {
-		s.message("Warning: " + text.Line(warning))
+		s.warn("%s", warning)
 	}
 	s.message(fmt.Sprintf("Wrote %s: %s.", path, c.Headline()))
 	return nil
