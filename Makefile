@@ -29,9 +29,10 @@ TEST := FUZZYCLUSTER='$(CURDIR)/$(LIBRARY)' $(GO) test -count=1 -timeout 40m
 MEASURE := $(TEST) -run '^$$' -benchtime 1x -timeout 0
 LINT_VERSION := v2.15.0
 LINTER := $(BUILD)/golangci-lint-$(LINT_VERSION)/golangci-lint
-CHECKS := test-portable test-race test-sanitize test-cycles test-install
+NODE_PACKAGES := $(BUILD)/node/node_modules/better-sqlite3/build/Release/better_sqlite3.node
+CHECKS := test-portable test-race test-sanitize test-cycles test-node test-install
 
-.PHONY: all $(LIBRARY) $(PROGRAM) demo picture install uninstall dist clean check lint-tools lint test $(CHECKS) fuzz \
+.PHONY: all $(LIBRARY) $(PROGRAM) demo picture install uninstall dist clean check lint-tools node-tools lint test $(CHECKS) fuzz \
 	bench bench-interrupt bench-growth bench-predict quality
 
 all: $(LIBRARY) $(PROGRAM)
@@ -101,6 +102,22 @@ test-sanitize:
 
 test-cycles: $(LIBRARY)
 	$(TEST) ./sql ./ext -run 'Cycles|InPython/test_cycles' -cycles 10000
+
+node-tools: $(NODE_PACKAGES)
+
+# better-sqlite3 is compiled against the installed headers, so that nothing comes
+# from outside the registry. Optimizing would triple the time.
+$(NODE_PACKAGES): ext/testdata/node/package.json
+	rm -rf $(BUILD)/node
+	mkdir -p $(BUILD)/node
+	cp $< $(BUILD)/node
+	npm install --prefix $(BUILD)/node --ignore-scripts --no-audit --no-fund
+	env -u C_INCLUDE_PATH CFLAGS=-O0 CXXFLAGS=-O0 npm_config_nodedir="$$(node -p 'path.resolve(process.execPath, "../..")')" \
+		npm run --silent --prefix $(BUILD)/node/node_modules/better-sqlite3 build-release
+
+# The library in Node, under its signals and beside sqlite-vec.
+test-node: $(LIBRARY) $(NODE_PACKAGES)
+	FUZZYCLUSTER='$(CURDIR)/$(LIBRARY)' NODE_PATH='$(CURDIR)/$(BUILD)/node/node_modules' node --test ext/testdata/node/*.test.js
 
 test-install: dist
 	$(TEST) -v ./packaging -dist '$(CURDIR)/dist'
