@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mattn/go-sqlite3"
+
 	"github.com/sqlcluster/sqlcluster/internal/sqltest"
 )
 
@@ -102,8 +104,11 @@ func TestConstraintsFindWhatTheyFindInAPlainCopy(t *testing.T) {
 		"fuzzy_cluster('wide', 'x', 'k=2'" + arguments + ")"} {
 		plain := fmt.Sprint("copy", i)
 		fmt.Fprintf(&script, "CREATE TABLE %s AS SELECT * FROM %s;\n", plain, table)
+		queries := []string{"SELECT item FROM $F WHERE item IN (SELECT 'Abc' COLLATE NOCASE)", "SELECT item FROM $F WHERE item IN (SELECT i FROM probes)"}
 		for range 250 {
-			query := g.query()
+			queries = append(queries, g.query())
+		}
+		for _, query := range queries {
 			fmt.Fprintf(&script, "WITH got AS MATERIALIZED (%s), want AS MATERIALIZED (%s) "+
 				"SELECT 'extra', * FROM (SELECT * FROM got EXCEPT SELECT * FROM want) UNION ALL "+
 				"SELECT 'lost', * FROM (SELECT * FROM want EXCEPT SELECT * FROM got);\n-- expect nothing\n",
@@ -111,6 +116,17 @@ func TestConstraintsFindWhatTheyFindInAPlainCopy(t *testing.T) {
 		}
 	}
 	sqltest.RunInBoth(t, script.String())
+}
+
+func TestAListMayChooseAnyCollation(t *testing.T) {
+	db := sqltest.Open(t, ":memory:")
+	raw(t, db, func(c *sqlite3.SQLiteConn) error {
+		return c.RegisterCollation("length", func(a, b string) int { return len(a) - len(b) })
+	})
+	db.Run(`CREATE TABLE t(id PRIMARY KEY, x);
+		INSERT INTO t VALUES ('a', 1), ('bb', 2), ('cc', 3);
+		SELECT group_concat(item) FROM fuzzy_labels('t', 'k=1') WHERE item IN (SELECT 'zz' COLLATE length);
+		-- expect: bb,cc`)
 }
 
 func TestARowValueThatCannotBePlannedIsRefused(t *testing.T) {

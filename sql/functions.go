@@ -100,7 +100,7 @@ func init() {
 	shim.IsShadow = store.IsShadow
 	shim.OnConnect = func(conn *shim.Conn) error {
 		s := &session{conn: conn, catalog: catalog.New(conn, takes)}
-		conn.CheckRowValues = s.catalog.CheckRowValues
+		conn.Text = s.catalog
 		conn.OnClose(s.close)
 		for _, f := range functions() {
 			bound := f.bind(s, &f)

@@ -146,3 +146,10 @@ func (c *Catalog) CheckRowValues() error {
 	}
 	return s.err
 }
+
+// Collates reports whether anything that is running has an IN whose subquery chooses a collation.
+func (c *Catalog) Collates() (bool, error) {
+	s := c.Search()
+	collates := slices.ContainsFunc(slices.Concat(s.running()...), func(p part) bool { return p.Collates })
+	return collates, s.err
+}

@@ -43,9 +43,8 @@ var IsShadow func(suffix string) bool
 type Conn struct {
 	// Progress, if set, is told how long work is going.
 	Progress atomic.Pointer[func(stage string, done float64)]
-	// CheckRowValues is called when a lookup of a number finds an item that is
-	// text. It returns an error if the lookup may be part of a row-value IN.
-	CheckRowValues func() error
+	// Text must be set before any query runs.
+	Text Text
 
 	c         *C.fc_conn
 	functions []Function
@@ -54,6 +53,15 @@ type Conn struct {
 	// innermost was refused.
 	depth   int
 	tooDeep bool
+}
+
+// Text tells a cursor what its plan could not know, from the text of what is running.
+type Text interface {
+	// CheckRowValues is called when a lookup of a number finds an item that is
+	// text. It returns an error if the lookup may be part of a row-value IN.
+	CheckRowValues() error
+	// Collates reports whether the right of some IN chooses a collation.
+	Collates() (bool, error)
 }
 
 // Function is one SQL name. Exactly one of Open, Scalar and Aggregate is set.

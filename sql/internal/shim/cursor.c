@@ -158,6 +158,15 @@ static int each_probe(fc_cursor *c, sqlite3_value *probe, int kind, int (*visit)
   return code == SQLITE_DONE ? SQLITE_OK : code;
 }
 
+/* The plan is not told of a COLLATE in the subquery of an IN, though it decides which text is equal. */
+static int note_collation(fc_cursor *c, sqlite3_value *probe) {
+  if (c->answer->collates || sqlite3_value_type(probe) != SQLITE_TEXT) return SQLITE_OK;
+  fc_call call = {.op = FC_COLLATES};
+  int code = fc_table_go(table_of(c), &call);
+  c->answer->collates = call.handle ? 1 : -1;
+  return code;
+}
+
 static int note_probe(fc_cursor *c, sqlite3_value *probe) { return fc_append(&c->scratch, probe); }
 
 /* Asks Go for the first page of the rows that may match probe, or of all rows. */
@@ -208,6 +217,10 @@ int fc_cursor_filter(sqlite3_vtab_cursor *cursor, int statement, const char *pla
   if (code || (code = fc_ask(table_of(c), &c->answer, statement, &c->scratch))) return code;
   fc_answer *a = c->answer;
   c->doubtful = kind & FC_PLAN_VARYING && sqlite3_value_type(probe) <= SQLITE_FLOAT;
+  if (kind & FC_PLAN_LIST) {
+    if (!a->collates && (code = each_probe(c, probe, kind, note_collation))) return code;
+    if (a->collates > 0) probe = NULL;
+  }
   if (!a->page.whole) code = seek(c, probe, kind);
   c->chain = c->chain_count = 0;
   c->lookup = probe && a->page.whole;

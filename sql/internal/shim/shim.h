@@ -71,7 +71,7 @@ typedef struct fc_function {
 
 enum fc_op {
   FC_CONNECT, FC_RELEASE,
-  FC_OPEN, FC_SCAN, FC_FIND, FC_NEXT, FC_DOUBT,
+  FC_OPEN, FC_SCAN, FC_FIND, FC_NEXT, FC_DOUBT, FC_COLLATES,
   FC_CREATE, FC_COMMAND, FC_RENAME, FC_DROP, FC_CHECK, FC_IS_SHADOW,
   FC_SCALAR, FC_STEP, FC_FINAL
 };
@@ -182,6 +182,7 @@ typedef struct fc_answer {
   struct fc_answer *next;
   int statement; /* the number of the one that asked */
   int cleared;   /* Go has been asked about FC_DOUBT */
+  int collates;  /* its reply to FC_COLLATES: 1 for yes, -1 for no, or 0 if it has not been asked */
   fc_list arguments;
   uintptr_t stream;
   fc_page page;

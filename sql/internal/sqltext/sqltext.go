@@ -27,6 +27,8 @@ type Statement struct {
 	// LoneItem says that the left of an IN is a row value that holds the column
 	// item without the cluster or axis of the same table.
 	LoneItem bool
+	// Collates says that there is a COLLATE within the right of an IN.
+	Collates bool
 }
 
 // Follows reports whether a table is among the statement's parents.
@@ -93,6 +95,9 @@ func (p *parser) group(first, end int, from bool, ctes []string) {
 		switch {
 		case p.is(i, "("):
 			p.rowValue(i)
+			for j := i; j < p.closer[i] && p.is(i-1, "in"); j++ {
+				p.Collates = p.Collates || p.is(j, "collate")
+			}
 			p.group(i+1, p.closer[i], isTable && from && !p.is(i-1, "in"), ctes)
 			if name := p.cteOf(i); name != "" {
 				ctes = append(slices.Clip(ctes), name)
