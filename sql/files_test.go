@@ -74,6 +74,7 @@ func TestIntegrityCheckFindsDamage(t *testing.T) {
 }
 
 func TestDefensiveModeProtectsModelsThatWereReadBeforeLoading(t *testing.T) {
+	sqltest.Shell(t, ":memory:", "") // skips the test if the shell cannot load the library
 	path := filepath.Join(t.TempDir(), "early.db")
 	sample(t, path).Run("CREATE VIRTUAL TABLE m USING fuzzy_model(points, k=1)")
 	for _, load := range []string{".load '%s'", "SELECT load_extension('%s') FROM points LIMIT 1;"} {

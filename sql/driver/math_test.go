@@ -27,8 +27,20 @@ func TestMath(t *testing.T) {
 const standIns = `SELECT name, narg, type, flags FROM pragma_function_list
 	WHERE NOT builtin AND flags & 0x200000 AND name NOT GLOB 'fuzzy_*' ORDER BY 1, 2`
 
+// needSystemsShell skips a test if sqlite3 has its own copy of SQLite, from the other side of 3.41.
+func needSystemsShell(t *testing.T) {
+	var minor int
+	if _, err := fmt.Sscanf(sqltest.Shell(t, ":memory:", "SELECT sqlite_version();"), "3.%d", &minor); err != nil {
+		t.Fatal(err)
+	}
+	if system := driver.MathVersion(); (minor < 41) != (system > 0 && system < 3041000) {
+		sqltest.Lack(t, fmt.Sprintf("sqlite3 is version 3.%d, and the system's library is %d", minor, system))
+	}
+}
+
 // The driver stores every result, and the sqlite3 shell computes each again.
 func TestMathAgreesWithTheStockShell(t *testing.T) {
+	needSystemsShell(t)
 	path := filepath.Join(t.TempDir(), "math.db")
 	db := sqltest.Open(t, path)
 	edges := []any{nil, 0, 1, -1, 2, 10, 1000, 1 << 53, math.MaxInt64, math.MinInt64, 0.0, math.Copysign(0, -1), 0.5, -0.5, 1.0, -1.0,
@@ -68,6 +80,7 @@ func TestMathAgreesWithTheStockShell(t *testing.T) {
 }
 
 func TestIndexesOnMathAreSoundForTheStockShell(t *testing.T) {
+	needSystemsShell(t)
 	path := filepath.Join(t.TempDir(), "index.db")
 	sqltest.Open(t, path).Run(`
 		PRAGMA trusted_schema = OFF;
