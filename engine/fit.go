@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/sqlcluster/sqlcluster/engine/internal/input"
 	"github.com/sqlcluster/sqlcluster/engine/internal/method"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
@@ -13,6 +14,19 @@ import (
 // an error that names the cause for data or options that it cannot take.
 func Fit(ctx context.Context, data Data, options Options) (result *Result, err error) {
 	defer recoverAs(&err)
+	in, err := prepare(ctx, data, options)
+	if err != nil {
+		return nil, err
+	}
+	s, err := method.Solve(in)
+	if err != nil {
+		return nil, err
+	}
+	return resultOf(in, s)
+}
+
+// prepare checks the options, and makes a problem of the data.
+func prepare(ctx context.Context, data Data, options Options) (*input.Prepared, error) {
 	if data == nil {
 		return nil, errNoData
 	}
@@ -24,15 +38,7 @@ func Fit(ctx context.Context, data Data, options Options) (result *Result, err e
 	if err := env.Err(); err != nil {
 		return nil, err
 	}
-	in, err := data.prepare(env, problem.Settings(opts))
-	if err != nil {
-		return nil, err
-	}
-	s, err := method.Solve(in)
-	if err != nil {
-		return nil, err
-	}
-	return resultOf(in, s)
+	return data.prepare(env, problem.Settings(opts))
 }
 
 // recoverAs turns a panic into an error, as the process may be someone else's.

@@ -32,13 +32,13 @@ type cache struct {
 
 type entry struct {
 	key    digest
-	result *engine.Result
+	result any // a clustering or a map
 	bytes  int64
 	users  []*session  // the entry goes when the last of them closes
 	expiry *time.Timer // nil unless it is above maxBytes
 }
 
-func (c *cache) get(key digest, user *session) *engine.Result {
+func (c *cache) get(key digest, user *session) any {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	i := slices.IndexFunc(c.entries, func(e *entry) bool { return e.key == key })
@@ -56,11 +56,10 @@ func (c *cache) get(key digest, user *session) *engine.Result {
 	return e.result
 }
 
-func (c *cache) put(key digest, r *engine.Result, user *session) {
+func (c *cache) put(key digest, result any, bytes int64, user *session) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	added := &entry{key: key, result: r, users: []*session{user}}
-	added.bytes = sizeOf(r.Weights) + sizeOf(r.Embedding) + sizeOf(r.Labels) + sizeOf(r.Status) + sizeOf(r.Profile) + sizeOf(r.Transitions)
+	added := &entry{key: key, result: result, bytes: bytes, users: []*session{user}}
 	// Another connection may have fitted the same data meanwhile.
 	c.drop(func(e *entry) bool {
 		if e.key == key {
@@ -68,7 +67,7 @@ func (c *cache) put(key digest, r *engine.Result, user *session) {
 		}
 		return e.key == key
 	})
-	bytes, count := added.bytes, len(c.entries)+1
+	count := len(c.entries) + 1
 	for _, e := range c.entries {
 		bytes += e.bytes
 	}
@@ -110,6 +109,10 @@ func (c *cache) drop(goes func(*entry) bool) {
 		reclaim(e.bytes)
 		return true
 	})
+}
+
+func sizeOfResult(r *engine.Result) int64 {
+	return sizeOf(r.Weights) + sizeOf(r.Embedding) + sizeOf(r.Labels) + sizeOf(r.Status) + sizeOf(r.Profile) + sizeOf(r.Transitions)
 }
 
 func sizeOf[T any](s []T) int64 { return int64(len(s)) * int64(unsafe.Sizeof(*new(T))) }

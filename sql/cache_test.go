@@ -17,8 +17,8 @@ func TestTheCacheIsBounded(t *testing.T) {
 		garbage.Unlock()
 		c := &cache{maxBytes: 100, maxEntries: 3, grace: time.Minute}
 		a, b := new(session), new(session)
-		put := func(key uint64, bytes int) {
-			c.put(digest{key}, &engine.Result{Status: make([]engine.Status, bytes)}, a)
+		put := func(key uint64, bytes int64) {
+			c.put(digest{key}, new(engine.Result), bytes, a)
 		}
 		holds := func(why string, want ...uint64) {
 			t.Helper()

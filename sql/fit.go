@@ -58,11 +58,16 @@ func read(from *source.Source, r *request.Request) (*clustering, error) {
 // fit runs the engine. It is called inside [shim.Conn.Wait].
 func (s *session) fit(ctx context.Context, c *clustering) (err error) {
 	if c.Keys.Len() > 0 {
-		options := c.request.Options
-		options.Progress = s.conn.Report
-		c.result, err = engine.Fit(ctx, c.Data(), options)
+		c.result, err = engine.Fit(ctx, c.Data(), s.options(c))
 	}
 	return err
+}
+
+// options returns those of a call, with progress going to the connection.
+func (s *session) options(c *clustering) engine.Options {
+	options := c.request.Options
+	options.Progress = s.conn.Report
+	return options
 }
 
 // footprint returns about how much memory a fit of c goes through.
@@ -71,34 +76,49 @@ func (c *clustering) footprint() int64 {
 	return c.Bytes + graphAndVectors*int64(c.Keys.Len())
 }
 
-// cluster answers a table function, from the cache if it can.
-func (s *session) cluster(from *source.Source, arguments []string) (*clustering, error) {
+// compute reads a source, and returns what work makes of it: from the cache, if work
+// of that kind has met the same values and options. work also says what that occupies.
+func compute[T any](s *session, from *source.Source, arguments []string, kind string,
+	work func(context.Context, *clustering) (T, int64, error)) (c *clustering, answer T, err error) {
 	r, err := request.Parse(&from.Scope, arguments)
 	if err != nil {
-		return nil, err
+		return nil, answer, err
 	}
-	c, err := read(from, r)
-	if err != nil {
-		return nil, err
+	if c, err = read(from, r); err != nil {
+		return nil, answer, err
 	}
-	err = s.conn.Wait(func(ctx context.Context) error {
-		key := fingerprint(c.Input, r.Options)
-		if cached := results.get(key, s); cached != nil {
-			c.result = cached
+	err = s.conn.Wait(func(ctx context.Context) (err error) {
+		key, cached := fingerprint(c.Input, r.Options), false
+		mix(&key, []byte(kind))
+		if answer, cached = results.get(key, s).(T); cached {
 			return nil
 		}
-		if err := s.fit(ctx, c); err != nil {
-			return err
+		var bytes int64
+		if answer, bytes, err = work(ctx, c); err == nil {
+			results.put(key, answer, bytes, s)
 		}
-		c.result.Model = nil // it holds a copy of the data, and no table needs it
-		results.put(key, c.result, s)
-		return nil
+		return err
 	})
 	if c.Table, c.Edges = nil, nil; err != nil {
 		reclaim(c.footprint())
-		return nil, err
+		return nil, answer, err
 	}
-	return c, nil
+	return c, answer, nil
+}
+
+// cluster answers a table function that shows a clustering.
+func (s *session) cluster(from *source.Source, arguments []string) (*clustering, error) {
+	c, result, err := compute(s, from, arguments, "clusters", func(ctx context.Context, c *clustering) (*engine.Result, int64, error) {
+		if err := s.fit(ctx, c); err != nil {
+			return nil, 0, err
+		}
+		c.result.Model = nil // it holds a copy of the data, and no table needs it
+		return c.result, sizeOfResult(c.result), nil
+	})
+	if err == nil {
+		c.result = result
+	}
+	return c, err
 }
 
 // open answers a table function: with the page that show makes of a clustering,

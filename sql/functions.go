@@ -50,6 +50,8 @@ func functions() []function {
 			"the rate of diffusion and the overlap between each pair of clusters", listing},
 		{"fuzzy_embedding", "table", fitParameters, "item, axis INTEGER, value REAL",
 			"each item's spectral coordinates", byItem(shim.Axes)},
+		{"fuzzy_map", "table", fitParameters, "item, x REAL, y REAL",
+			"each item's place in a layout of the plane in which neighbours stay neighbours", bindMap},
 		{source.ModelModule, "module", "source, column..., option=value...", weightColumns,
 			"for CREATE VIRTUAL TABLE: clusters once and stores the result; every table function then takes the model's name alone", bindModel},
 		{"fuzzy_predict", "table", "model, source, column..., 'id=column'", weightColumns,

@@ -24,7 +24,7 @@ func Adaptive(p *problem.Problem) (*problem.Network, error) {
 	if err := p.Env.Fits("the graph", adaptive.Bytes(p.N, k)); err != nil {
 		return nil, err
 	}
-	lists, err := neighborLists(p, k)
+	lists, err := NeighborLists(p, k)
 	if err != nil {
 		return nil, err
 	}
@@ -55,8 +55,8 @@ func Adaptive(p *problem.Problem) (*problem.Network, error) {
 	return net, nil
 }
 
-// neighborLists returns the k nearest others of each node.
-func neighborLists(p *problem.Problem, k int) (*neighbors.Lists, error) {
+// NeighborLists returns the k nearest others of each node.
+func NeighborLists(p *problem.Problem, k int) (*neighbors.Lists, error) {
 	if p.Points != nil {
 		return neighbors.Find(p.Env, p.Points, k)
 	}

@@ -60,8 +60,14 @@ static int has_values(const fc_page *p, int64_t item) {
   return p->labels[item] >= 0 && (p->shape == FC_LABELS || p->width > 0);
 }
 
-static double real_value(const fc_cursor *c) {
+static double second_value(const fc_cursor *c) {
   const fc_page *p = &c->answer->page;
+  return p->shape == FC_PLACES ? p->axes[2 * c->item] : (double)(c->part + 1);
+}
+
+static double third_value(const fc_cursor *c) {
+  const fc_page *p = &c->answer->page;
+  if (p->shape == FC_PLACES) return p->axes[2 * c->item + 1];
   if (p->strongest) return p->strongest[c->item];
   int64_t at = c->item * p->width + c->part;
   return p->shape == FC_AXES ? p->axes[at] : p->weights[at];
@@ -73,8 +79,8 @@ static int within(const range *r, double x) {
 
 static int wanted(const fc_cursor *c) {
   if (!c->ranges[0].bounded && !c->ranges[1].bounded) return 1;
-  return has_values(&c->answer->page, c->item) && within(&c->ranges[0], (double)(c->part + 1)) &&
-         within(&c->ranges[1], real_value(c));
+  return has_values(&c->answer->page, c->item) && within(&c->ranges[0], second_value(c)) &&
+         within(&c->ranges[1], third_value(c));
 }
 
 static void enter_item(fc_cursor *c, int64_t item) {
@@ -82,7 +88,7 @@ static void enter_item(fc_cursor *c, int64_t item) {
   c->item = item;
   c->part = 0;
   c->parts = item < p->count;
-  if (!c->parts || p->shape == FC_CELLS || !has_values(p, item)) return;
+  if (!c->parts || p->shape == FC_CELLS || p->shape == FC_PLACES || !has_values(p, item)) return;
   if (p->shape == FC_LABELS) c->part = p->labels[item];
   c->parts = p->shape == FC_LABELS ? c->part + 1 : p->width;
 }
@@ -257,10 +263,10 @@ int fc_cursor_column(sqlite3_vtab_cursor *cursor, sqlite3_context *context, int 
     sqlite3_result_text(context, statuses[p->status[c->item]], -1, SQLITE_STATIC);
   } else if (!has_values(p, c->item)) {
     sqlite3_result_null(context);
-  } else if (column == 1) {
+  } else if (column == 1 && p->shape != FC_PLACES) {
     sqlite3_result_int64(context, c->part + 1);
   } else {
-    sqlite3_result_double(context, real_value(c));
+    sqlite3_result_double(context, column == 1 ? second_value(c) : third_value(c));
   }
   return SQLITE_OK;
 }

@@ -23,6 +23,7 @@ const (
 	Weights Shape = C.FC_WEIGHTS // item, cluster, weight: Width rows an item
 	Labels  Shape = C.FC_LABELS  // item, cluster, weight, status: one row an item
 	Axes    Shape = C.FC_AXES    // item, axis, value: Width rows an item
+	Places  Shape = C.FC_PLACES  // item, x, y: one row an item, from Axes of Width 2
 )
 
 // Page is some rows of a table. C reads its arrays in place.
@@ -170,6 +171,8 @@ func (p *Page) sound() bool {
 		return false
 	case p.Shape == Axes:
 		return len(p.Axes) == n*p.Width && len(p.Strongest) == 0
+	case p.Shape == Places:
+		return len(p.Axes) == 2*n && len(p.Strongest) == 0
 	case p.Shape == Weights:
 		return len(p.Weights) == n*p.Width && len(p.Strongest) == 0
 	case len(p.Status) != n || n > 0 && slices.Max(p.Status) > engine.Missing:

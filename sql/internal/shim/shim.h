@@ -31,7 +31,7 @@ typedef struct fc_list {
   int64_t room, byte_room;  /* and allocated */
 } fc_list;
 
-enum fc_shape { FC_CELLS, FC_WEIGHTS, FC_LABELS, FC_AXES };
+enum fc_shape { FC_CELLS, FC_WEIGHTS, FC_LABELS, FC_AXES, FC_PLACES };
 
 /* Some rows of a result, in Go's memory and pinned there; see Page. */
 typedef struct fc_page {

@@ -1,0 +1,33 @@
+package engine
+
+import (
+	"context"
+	"math"
+
+	"github.com/sqlcluster/sqlcluster/engine/internal/layout"
+)
+
+// Map lays the items out in the plane so that neighbours stay neighbours, and
+// returns each one's x and y. Both are NaN for an item that is [Missing].
+//
+// It takes the data and options of [Fit], and measures distances as Fit does, but
+// does not cluster. Only nearness has meaning in a map: its axes, and the sizes
+// of its groups and of the gaps between them, have none.
+func Map(ctx context.Context, data Data, options Options) (places [][2]float32, err error) {
+	defer recoverAs(&err)
+	in, err := prepare(ctx, data, options)
+	if err != nil {
+		return nil, err
+	}
+	nodes, err := layout.Of(in.Problem)
+	if err != nil {
+		return nil, err
+	}
+	nowhere := float32(math.NaN())
+	return convert(in.Node, func(node int32) [2]float32 {
+		if node < 0 {
+			return [2]float32{nowhere, nowhere}
+		}
+		return [2]float32{nodes[node].X, nodes[node].Y}
+	}), nil
+}
