@@ -88,9 +88,10 @@ func compute[T any](s *session, from *source.Source, arguments []string, kind st
 		return nil, answer, err
 	}
 	err = s.conn.Wait(func(ctx context.Context) (err error) {
-		key, cached := fingerprint(c.Input, r.Options), false
+		key := fingerprint(c.Input, r.Options)
 		mix(&key, []byte(kind))
-		if answer, cached = results.get(key, s).(T); cached {
+		if cached, ok := results.get(key, s).(T); ok {
+			answer = cached
 			return nil
 		}
 		var bytes int64
