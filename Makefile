@@ -91,7 +91,7 @@ test: $(LIBRARY)
 # The engine compiles for arm64, and passes its tests without vector instructions.
 test-portable:
 	CGO_ENABLED=0 GOARCH=arm64 $(GO) vet ./engine/...
-	GODEBUG=cpu.avx2=off $(GO) test -count=1 ./engine/internal/space ./engine/internal/neighbors ./engine/internal/dense
+	GODEBUG=cpu.avx2=off $(GO) test -count=1 ./engine/internal/numeric/space ./engine/internal/kernel/neighbors ./engine/internal/numeric/dense
 
 test-race: $(LIBRARY)
 	$(TEST) -race ./sql ./sql/driver ./engine

@@ -147,11 +147,11 @@ func TestPredictionOfCategoriesAndGaps(t *testing.T) {
 	fresh := NumberTable([]float64{0, 0, 0, 0, math.NaN()}, make([]float64, 5))
 	fresh.Columns = append(fresh.Columns, engine.Column{Name: "c", Codes: []int32{2, 1, 0, -1, 1}, Categories: []string{"green", "blue", "red"}})
 	for rule, want := range map[string][]int32{"skip": {0, 1, -1, -1, -1}, "mean": {0, 1, 0, 0, 1}} {
-		if got, _ := strongestOf(t, mustPredict(t, trueModel(t, s, "missing="+rule), fresh), 2); !slices.Equal(got, want) {
+		if got, _ := strongestOf(t, mustPredict(t, trueModel(t, s, "scale=range missing="+rule), fresh), 2); !slices.Equal(got, want) {
 			t.Errorf("missing=%s: got %v, want %v", rule, got, want)
 		}
 	}
-	strict := trueModel(t, s, "missing=error")
+	strict := trueModel(t, s, "scale=range missing=error")
 	_, err := strict.Predict(t.Context(), Sample{Table: fresh, Truth: nil}.Pick([]int{0, 2}).Table, 1)
 	ExpectError(t, err, `item 1, column "c": the model has no category "green"`)
 	_, err = strict.Predict(t.Context(), fresh, 1)

@@ -35,4 +35,13 @@ type Options struct {
 	// Progress, if not nil, is told the current stage and the share of it that
 	// is done. It may be called from any goroutine, but never from two at once.
 	Progress func(stage string, done float64)
+
+	MinK int // floor for the choice of K
+	// No cluster has fewer items than MinSize, or a smaller share of them than
+	// MinShare, which is from 0 to 1. At most one of the two may be set.
+	MinSize  int
+	MinShare float64
+
+	// Importance multiplies the differences in each column that it names, after scaling.
+	Importance map[string]float64
 }

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"runtime"
@@ -8,11 +9,12 @@ import (
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/choose"
 	"github.com/sqlcluster/sqlcluster/engine/internal/method"
+	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 )
 
 // The limits of a fit.
 const (
-	maxClusters  = 100
+	maxClusters  = problem.MostClusters
 	maxDepth     = 10
 	maxNeighbors = 1000
 	maxThreads   = 1024
@@ -44,8 +46,12 @@ var optionTable = []option{
 	{"metric", "distance between rows; haversine takes latitude, longitude in degrees",
 		words(func(o *Options) *string { return &o.Metric },
 			"euclidean", "cosine", "correlation", "manhattan", "mahalanobis", "haversine"), featuresOnly},
-	{"scale", "rescaling of columns; auto rescales when they are plainly in different units",
+	{"scale", "rescaling of columns; auto prepares each from its values, unless they share a unit",
 		words(func(o *Options) *string { return &o.Scale }, "auto", "none", "range", "standard"), featuresOnly},
+	{"importance", "multiplies the differences in the named columns, after scaling", importanceValue(),
+		func(o *Options, input string) string {
+			return cmp.Or(featuresOnly(o, input), when(o.Metric == "haversine" || o.Metric == "mahalanobis", "metric="+o.Metric+", which has units of its own"))
+		}},
 	{"kernel", "similarity as a function of distance; lsd and margin default to what suits them",
 		words(func(o *Options) *string { return &o.Kernel }, "adaptive", "diffusion", "gaussian", "linear").
 			defaulting(func(o *Options) { o.Kernel = when(o.Method == "macrostate", "adaptive") }),
@@ -72,6 +78,11 @@ var optionTable = []option{
 			}), methodOnly("macrostate")},
 	{"select", "how k is chosen: by all the evidence, or by the first or last gap in the spectrum",
 		words(func(o *Options) *string { return &o.Select }, choose.Rules.Names()...), methodOnly("macrostate")},
+	{"min_k", "floor for k=auto; with 2 there is always a split",
+		whole(func(o *Options) *int { return &o.MinK }, 1, maxClusters, 1),
+		func(o *Options, _ string) string {
+			return cmp.Or(when(o.K > 0, "k="+strconv.Itoa(o.K)), when(o.Select != "" && o.Select != "auto", "select="+o.Select+"; it needs select=auto"))
+		}},
 	{"outliers", "stray rows: set them aside, keep them in clusters, or prune them in a loop",
 		words(func(o *Options) *string { return &o.Outliers }, "auto", "keep", "prune"), nil},
 	{"min_gap", "least ratio of successive eigenvalues that first_gap and last_gap accept",
@@ -80,6 +91,10 @@ var optionTable = []option{
 		number(func(o *Options) *float64 { return &o.MinCertainty }, "a number above 0 and at most 1", 0, 1, 0.68), gapRulesOnly},
 	{"depth", "levels of recursive analysis",
 		whole(func(o *Options) *int { return &o.Depth }, 1, maxDepth, 1), methodOnly("macrostate")},
+	{"min_size", "no cluster is smaller; a smaller group joins a cluster that it touches, or else is outliers", minSizeValue(),
+		func(o *Options, input string) string {
+			return cmp.Or(methodOnly("macrostate")(o, input), when(o.Depth > 1, "depth="+strconv.Itoa(o.Depth)+", as each level has sizes of its own"))
+		}},
 	{"solver", "the algorithm of method=lsd",
 		words(func(o *Options) *string { return &o.Solver }, "rotation", "multiplicative", "hierarchical"), methodOnly("lsd")},
 	{"cut", "the criterion of method=margin; variance is the default for kernel=linear",
@@ -138,6 +153,8 @@ func (o *Options) conflict(input string) string {
 		return "kernel=linear is not used with metric=" + o.Metric + ", which has no inner product"
 	case o.Kernel == "linear" && input == "features" && o.Cut != "" && o.Cut != "variance":
 		return "cut=" + o.Cut + " is not used with kernel=linear, as inner products can be negative; accepted: variance"
+	case o.K == 0 && o.MinK > o.MaxK:
+		return fmt.Sprintf("min_k=%d is more than max_k=%d", o.MinK, o.MaxK)
 	case o.K > 0 && o.Depth > 1:
 		return fmt.Sprintf("depth=%d is not used with k=%d, as each level chooses its own number of clusters; max_k bounds the total", o.Depth, o.K)
 	case o.Method != "macrostate" && o.Outliers == "prune":

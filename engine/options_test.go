@@ -100,7 +100,7 @@ func TestOptionDefaults(t *testing.T) {
 }
 
 func TestEveryFieldHasAnOption(t *testing.T) {
-	if got, want := len(engine.OptionList()), reflect.TypeFor[engine.Options]().NumField()-1; got != want { // all but Progress
+	if got, want := len(engine.OptionList()), reflect.TypeFor[engine.Options]().NumField()-2; got != want { // Progress has none, and min_size has two
 		t.Errorf("%d options for %d fields", got, want)
 	}
 }

@@ -75,6 +75,8 @@ type Candidate struct {
 	Evaluated bool
 	Accepted  bool
 	Chosen    bool
+	// Evidence is the figure by which K was accepted or rejected: 1 is just enough.
+	Evidence float64
 }
 
 // Feature describes one column, or one category of it, within one cluster.

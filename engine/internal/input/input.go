@@ -18,6 +18,8 @@ type Prepared struct {
 	Node  []int32
 	Prior []float64 // each item's weight, or nil
 	Notes []string  // warnings about the data
+	// Treatments says what was done to each column.
+	Treatments []problem.Fact
 
 	// These are nil for an edge list.
 	Table     *features.Table

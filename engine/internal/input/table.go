@@ -15,7 +15,7 @@ func FromTable(env *work.Env, table *features.Table, weights []float64, opts pro
 	env.Report("features", 0)
 	env.Held += table.Bytes() + 8*int64(len(weights))
 	learned, err := features.Learn(env, table, features.Settings{
-		Missing: opts.Missing, Scale: opts.Scale, Metric: opts.Metric, KeepOrigin: opts.Kernel == "linear",
+		Missing: opts.Missing, Scale: opts.Scale, Metric: opts.Metric, KeepOrigin: opts.Kernel == "linear", Importance: opts.Importance,
 	})
 	if err != nil {
 		return nil, err
@@ -40,8 +40,14 @@ func FromTable(env *work.Env, table *features.Table, weights []float64, opts pro
 	}
 	opts.Scale, opts.Sigma = learned.Scale, opts.Sigma*learned.Unit
 	in := &Prepared{
-		Problem: &problem.Problem{Env: env, Opts: opts, N: nodes.Points.N, Count: nodes.Count, Points: nodes.Points, Unit: learned.Unit},
-		Node:    nodes.Of, Prior: weights, Notes: learned.Warnings, Table: table, Transform: learned.Transform,
+		Problem: &problem.Problem{
+			Env: env, Opts: opts, N: nodes.Points.N, Count: nodes.Count, Points: nodes.Points, Unit: learned.Unit,
+			Grain: learned.Grain(), Kindred: learned.Kindred,
+		},
+		Node: nodes.Of, Prior: weights, Notes: learned.Warnings, Table: table, Transform: learned.Transform,
+	}
+	for j, c := range table.Columns {
+		in.Treatments = append(in.Treatments, problem.Fact{Name: "column:" + c.Name, Value: learned.Treatment(j)})
 	}
 	return in, in.weigh(table.Name)
 }

@@ -5,6 +5,8 @@ package method
 import (
 	"fmt"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sqlcluster/sqlcluster/engine/internal/input"
 	"github.com/sqlcluster/sqlcluster/engine/internal/method/lsd"
 	"github.com/sqlcluster/sqlcluster/engine/internal/method/macrostate"
@@ -35,6 +37,10 @@ func Solve(in *input.Prepared) (*problem.Solution, error) {
 		return nil, fmt.Errorf("k=%d cannot be met, as all %d items are missing a value", k, items)
 	case k > in.N:
 		return nil, fmt.Errorf("k=%d is more than the number of distinct items, %d", k, in.N)
+	case in.Opts.MinK > max(in.N, 1):
+		return nil, fmt.Errorf("min_k=%d is more than the number of distinct items, %d", in.Opts.MinK, in.N)
+	case in.N > 0 && float64(in.Opts.MinSize) > floats.Sum(in.Count):
+		return nil, fmt.Errorf("min_size=%d is more than the number of items, %.0f", in.Opts.MinSize, floats.Sum(in.Count))
 	case in.N == 0:
 		return problem.Uniform(0, "every item is missing a value, so there are no clusters"), nil
 	case k == 1 || in.Opts.MaxK == 1:

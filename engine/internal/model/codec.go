@@ -24,13 +24,14 @@ import (
 // outlier has none.
 const (
 	magic   = "FZMD"
-	version = 1
+	version = 2
 )
 
 // Encode returns the bytes that [Decode] reads.
 func (m *Model) Encode() []byte {
-	w := wire.Writer{Data: append([]byte(magic), version)}
-	m.Transform.Write(&w)
+	format := m.Transform.Format()
+	w := wire.Writer{Data: append([]byte(magic), byte(format))}
+	m.Transform.Write(&w, format)
 	w.Int(m.K)
 	if m.hard {
 		w.Int(1)
@@ -85,7 +86,7 @@ func Decode(data []byte, limit int64) (*Model, error) {
 		return nil, errors.New("the model is damaged: its checksum is wrong")
 	}
 	r := &wire.Reader{Data: data[head:end]}
-	transform := features.ReadTransform(r)
+	transform := features.ReadTransform(r, int(data[head-1]))
 	k, hard := r.Int(math.MaxInt32), r.Int(1) == 1
 	if r.Err != nil {
 		return nil, fmt.Errorf("the model is damaged: %w", r.Err)

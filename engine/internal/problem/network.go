@@ -38,7 +38,7 @@ func (net *Network) Isolated(p *Problem) (core, isolated []int32) {
 			core = append(core, int32(v))
 		}
 	}
-	if len(core) < max(2, p.Opts.K) {
+	if len(core) < max(2, p.Opts.K, p.Opts.MinK) {
 		return nil, nil
 	}
 	return core, isolated

@@ -3,6 +3,8 @@
 package problem
 
 import (
+	"math"
+
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/space"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
@@ -27,6 +29,12 @@ type Problem struct {
 	Self   []float64    // each node's similarity to itself in an edge list, or nil
 
 	Distances bool
+
+	// Grain gives the step between neighbouring values in each coordinate of a
+	// point. It is nil if no column is rounded or discrete.
+	Grain func(point []float32, steps []float64)
+	// Kindred counts the columns of categories that go with other columns.
+	Kindred int
 
 	// Unit is the distance between points that stands for 1 in the scaled
 	// features: a power of two, and 1 unless their magnitudes are extreme.
@@ -56,6 +64,26 @@ func Gather(values []float64, at []int32) []float64 {
 		picked[i] = values[v]
 	}
 	return picked
+}
+
+// MeanGrain returns the root mean square of [Problem.Grain] over the nodes, or nil if there is none.
+func (p *Problem) MeanGrain() []float64 {
+	if p.Grain == nil {
+		return nil
+	}
+	const enough = 256
+	mean, steps, rows := make([]float64, p.Points.Dim), make([]float64, p.Points.Dim), 0.0
+	for v := 0; v < p.N; v += 1 + p.N/enough {
+		p.Grain(p.Points.Row(v), steps)
+		for a, step := range steps {
+			mean[a] += p.Count[v] * step * step
+		}
+		rows += p.Count[v]
+	}
+	for a, sum := range mean {
+		mean[a] = math.Sqrt(sum / rows)
+	}
+	return mean
 }
 
 // ListsSimilarities says that the input is a list of similarities.

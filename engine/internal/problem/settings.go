@@ -1,6 +1,12 @@
 package problem
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
+
+// MostClusters is the limit on k.
+const MostClusters = 100
 
 // Settings are the options of a fit, with every default filled in except those
 // that are chosen from the data. Options that do not apply are zero.
@@ -38,6 +44,17 @@ type Settings struct {
 	MaxMemory int64
 
 	Progress func(stage string, done float64)
+
+	MinK     int
+	MinSize  int
+	MinShare float64
+
+	Importance map[string]float64
+}
+
+// LeastSize returns the fewest items that min_size allows a cluster, among so many, or 0 if it is not given.
+func (s *Settings) LeastSize(items float64) float64 {
+	return max(float64(s.MinSize), math.Ceil(s.MinShare*items*(1-1e-12)))
 }
 
 // Choices pairs the words that an option takes with what each one selects.

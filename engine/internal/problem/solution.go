@@ -63,17 +63,31 @@ func (s *Solution) AmongOutliers(nodes []int32, n int) *Solution {
 	return &wide
 }
 
+// Label returns the strongest cluster of a node, or −1 for an outlier.
+func (s *Solution) Label(node int) int {
+	if s.IsOutlier(node) {
+		return -1
+	}
+	return floats.MaxIdx(s.Weights[node*s.K:][:s.K])
+}
+
+// Sizes returns the number of items whose strongest cluster each is.
+func (s *Solution) Sizes(p *Problem) []float64 {
+	items := make([]float64, s.K)
+	for v, count := range p.Count {
+		if c := s.Label(v); c >= 0 {
+			items[c] += count
+		}
+	}
+	return items
+}
+
 // LoneNodes returns the nodes that are the only item of their strongest cluster.
 func (s *Solution) LoneNodes(p *Problem) (lone []int32) {
-	items, last := make([]float64, s.K), make([]int32, s.K)
+	items := s.Sizes(p)
 	for v := range p.N {
-		c := floats.MaxIdx(s.Weights[v*s.K : (v+1)*s.K])
-		items[c] += p.Count[v]
-		last[c] = int32(v)
-	}
-	for c, v := range last {
-		if items[c] == 1 {
-			lone = append(lone, v)
+		if c := s.Label(v); c >= 0 && items[c] == 1 {
+			lone = append(lone, int32(v))
 		}
 	}
 	return lone
@@ -85,6 +99,7 @@ type Candidate struct {
 	K                                     int
 	Eigenvalue, Gap, MinCertainty, Valley float64
 	Evaluated, Accepted, Chosen           bool
+	Evidence                              float64
 }
 
 // Transition relates two clusters.

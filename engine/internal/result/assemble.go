@@ -50,6 +50,11 @@ func Assemble(prepared *input.Prepared, s *problem.Solution, options []problem.F
 		r.Model = model.New(in.Transform, in.Points, s.K, s.Weights, s.Certainty != nil)
 	}
 	in.summarize(r, s, options)
+	if in.Table != nil {
+		if warning := in.decidingColumns(label, s.K); warning != "" {
+			r.Warnings = append(r.Warnings, warning)
+		}
+	}
 	in.Env.Report("result", 1)
 	return r, nil
 }

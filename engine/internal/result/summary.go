@@ -49,6 +49,7 @@ func (in assembly) summarize(r *Result, s *problem.Solution, options []problem.F
 		}
 		r.Summary = append(r.Summary, fact)
 	}
+	r.Summary = append(r.Summary, in.Treatments...)
 
 	r.Warnings = slices.Concat(in.Notes, []string(s.Warnings))
 	// A method's own warning says more; these make sure that there is one.

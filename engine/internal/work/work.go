@@ -30,6 +30,11 @@ func Background() *Env {
 	return &Env{Ctx: context.Background(), Threads: runtime.GOMAXPROCS(0)}
 }
 
+// Quiet returns an Env for a step whose progress is not that of the fit.
+func (e *Env) Quiet() *Env {
+	return &Env{Ctx: e.Ctx, Threads: e.Threads, Seed: e.Seed, MaxMemory: e.MaxMemory, Held: e.Held}
+}
+
 // Err returns the context's error once the fit is cancelled.
 func (e *Env) Err() error { return e.Ctx.Err() }
 

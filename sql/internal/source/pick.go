@@ -2,10 +2,9 @@ package source
 
 import (
 	"fmt"
-	"math"
-	"regexp"
 	"slices"
 
+	"github.com/sqlcluster/sqlcluster/internal/identifier"
 	"github.com/sqlcluster/sqlcluster/sql/internal/request"
 )
 
@@ -55,59 +54,23 @@ func (s *Source) pick(features []*feature, in *Input) ([]*feature, error) {
 	return used, nil
 }
 
-// identifierName matches the usual names of keys and serial numbers: id,
-// user_id, userId, id_user, order_no, "Sample Number".
-var identifierName = regexp.MustCompile(`(?i:^(row)?id$|^id[_ ]|[_ .-](id|key|fk|no|number)$)|[a-z](Id|ID)$`)
-
-// A column of distinct integers is a row number if they are consecutive, or
-// fill half their range as after some deletions. The least lengths make either
-// unlikely by chance: n draws from n values are distinct with probability
-// n!/nⁿ, 0.002 for 8, and n draws from 2n with about exp(−0.3n), 0.001 for 24.
-const (
-	leastConsecutive = 8
-	leastWithGaps    = 24
-)
-
 // likeIdentifier says why a numeric column seems to identify rather than
 // measure, or returns "".
 func (s *Source) likeIdentifier(f *feature, foreign []string) string {
 	if _, ok := request.Match(f.Name, foreign); ok {
 		return "is a foreign key"
 	}
-	low, high := math.Inf(1), math.Inf(-1)
-	for _, x := range f.Numbers {
-		if math.IsNaN(x) {
-			continue
-		}
-		if x != math.Trunc(x) {
-			return ""
-		}
-		low, high = min(low, x), max(high, x)
-	}
-	n, span := float64(f.numberCount), high-low+1
 	switch {
+	case !identifier.Whole(f.Numbers):
+		return ""
 	case slices.Contains(s.primary, f.Name):
 		return "is part of the primary key"
-	case identifierName.MatchString(f.Name):
+	case identifier.Named(f.Name):
 		return "is named like an identifier"
-	case (span == n && n >= leastConsecutive || span <= 2*n && n >= leastWithGaps) && allDistinct(f.Numbers, low, int(span)):
+	case identifier.Counter(f.Numbers) || identifier.Serial(f.Numbers):
 		return "looks like a row number"
 	}
 	return ""
-}
-
-func allDistinct(integers []float64, low float64, span int) bool {
-	seen := make([]bool, span)
-	for _, x := range integers {
-		if math.IsNaN(x) {
-			continue
-		}
-		if seen[int(x-low)] {
-			return false
-		}
-		seen[int(x-low)] = true
-	}
-	return true
 }
 
 // loneVector returns the column that holds nothing but vectors, if there is just one.

@@ -9,6 +9,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/cloud"
+	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/cores"
+	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/propose/spectral"
 	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/survey"
 	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/valley"
 	"github.com/sqlcluster/sqlcluster/engine/internal/kernel/adaptive"
@@ -54,7 +57,11 @@ func solve(p *problem.Problem, net *problem.Network) (*problem.Solution, error) 
 	n := in.Graph.N
 	s := problem.Uniform(n)
 	if found.K > 1 {
-		fuzzy, err := found.Weights()
+		partition, err := found.Partition()
+		if err != nil {
+			return nil, err
+		}
+		fuzzy, err := cores.Weights(p.Env, partition)
 		if err != nil {
 			return nil, err
 		}
@@ -74,9 +81,10 @@ func solve(p *problem.Problem, net *problem.Network) (*problem.Solution, error) 
 	if err := p.Env.Fits("the embedding", 8*int64(n)*int64(s.K+s.Axes)); err != nil {
 		return nil, err
 	}
+	pairs := found.Spectral.Pairs
 	s.Embedding = make([]float64, n*s.Axes)
 	for i := range n {
-		copy(s.Embedding[i*s.Axes:][:s.Axes], found.Pairs.Vectors[found.Node(i)*found.Pairs.M+1:])
+		copy(s.Embedding[i*s.Axes:][:s.Axes], pairs.Vectors[found.Spectral.Node(i)*pairs.M+1:])
 	}
 	return s.AmongOutliers(kept, p.N), nil
 }
@@ -96,12 +104,21 @@ func K(p *problem.Problem, net *problem.Network) (k int, spectrum []problem.Cand
 }
 
 // withoutStrays returns the network to search. kept lists its nodes, or is nil for all.
-func withoutStrays(p *problem.Problem, net *problem.Network) (in survey.Network, kept []int32) {
-	in = survey.Network{Graph: net.Graph, Pi: net.Pi, Components: net.Components, Observed: p.Edges != nil && !p.Distances}
+func withoutStrays(p *problem.Problem, net *problem.Network) (in survey.Input, kept []int32) {
+	in = survey.Input{
+		Network: spectral.Network{Graph: net.Graph, Pi: net.Pi, Components: net.Components, Observed: p.ListsSimilarities()},
+		Source:  cloud.Source{Points: p.Points, Mass: p.Mass, Grain: p.MeanGrain()}, Kindred: p.Kindred,
+	}
+	if in.Observed {
+		if in.Graph = temperHubs(net.Graph); in.Graph != net.Graph && p.Opts.Balance == "degree" {
+			in.Pi = slices.Clone(net.Pi)
+			floats.Add(in.Pi, floats.SubTo(make([]float64, p.N), in.Graph.Degrees(), net.Graph.Degrees()))
+		}
+	}
 	if net.Adaptive != nil {
 		in.Terrain = net.Adaptive.Terrain
 	} else {
-		in.Terrain = valley.FromSimilarities(net.Graph, p.Count)
+		in.Terrain = valley.FromSimilarities(in.Graph, p.Count)
 	}
 	if stray := Strays(p, net); stray != nil {
 		for i, is := range stray {
@@ -110,17 +127,19 @@ func withoutStrays(p *problem.Problem, net *problem.Network) (in survey.Network,
 			}
 		}
 		in.Graph, in.Pi, in.Terrain = in.Graph.Subgraph(kept), problem.Gather(in.Pi, kept), in.Terrain.Subset(kept)
+		in.Nodes, in.Mass = kept, problem.Gather(p.Mass, kept)
 		if !bridged(p, net) {
 			_, in.Components = in.Graph.Components()
 		}
 	}
+	in.Spacing = in.Terrain.Step
 	return in, kept
 }
 
-func search(p *problem.Problem, net *problem.Network, in survey.Network, k int) (*survey.Survey, error) {
-	found, err := survey.Run(p.Env, in, k, p.Opts.MaxK)
+func search(p *problem.Problem, net *problem.Network, in survey.Input, k int) (*survey.Survey, error) {
+	found, err := survey.Run(p.Env, in, survey.Limits{K: k, Min: p.Opts.MinK, Max: p.Opts.MaxK})
 	if err == nil && found.K == 1 && isHandful(p, net) && p.N <= p.Opts.MaxK {
-		return survey.Run(p.Env, in, in.Graph.N, 0)
+		return survey.Run(p.Env, in, survey.Limits{K: in.Graph.N})
 	}
 	return found, err
 }

@@ -13,7 +13,7 @@ import (
 
 // gatherComponents is select=auto on far more components than clusters. Each
 // cluster is a set of whole components, so every weight is 0 or 1, and Φ is 0.
-func gatherComponents(p *problem.Problem, net *problem.Network, in survey.Network, kept []int32) (*problem.Solution, error) {
+func gatherComponents(p *problem.Problem, net *problem.Network, in survey.Input, kept []int32) (*problem.Solution, error) {
 	k, n := cmp.Or(p.Opts.K, p.Opts.MaxK), in.Graph.N
 	if err := p.Env.Fits("the weights", 8*int64(n+p.N)*int64(k)); err != nil {
 		return nil, err

@@ -46,7 +46,7 @@ func Strays(p *problem.Problem, net *problem.Network) []bool {
 			strays++
 		}
 	}
-	if strays == 0 || p.N-strays < max(2, p.Opts.K) {
+	if strays == 0 || p.N-strays < max(2, p.Opts.K, p.Opts.MinK) {
 		return nil
 	}
 	return stray

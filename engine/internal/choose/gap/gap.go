@@ -161,6 +161,14 @@ func (g *search) solution() *problem.Solution {
 	if s.Converged = s.Converged && g.pairs.Converged; !s.Converged {
 		g.warnings.Add(problem.RoughWeights)
 	}
+	for i, c := range g.spectrum {
+		if c.Evaluated { // the lesser of its two tests, as far as they were made
+			g.spectrum[i].Evidence = c.Gap / g.p.Opts.MinGap
+			if certainty := c.MinCertainty / g.p.Opts.MinCertainty; certainty < g.spectrum[i].Evidence {
+				g.spectrum[i].Evidence = certainty
+			}
+		}
+	}
 	s.Spectrum, s.Warnings = g.spectrum, g.warnings
 	s.Axes = min(max(s.K-1, 1), g.pairs.M-1)
 	s.Embedding = make([]float64, g.p.N*s.Axes)

@@ -24,7 +24,7 @@ func (g *search) decompose(top int) error {
 	}
 	g.spectrum = nil
 	for k := 2; k <= top; k++ {
-		c := problem.Candidate{K: k, Eigenvalue: math.NaN(), Gap: math.NaN(), MinCertainty: math.NaN(), Valley: math.NaN()}
+		c := problem.Candidate{K: k, Eigenvalue: math.NaN(), Gap: math.NaN(), MinCertainty: math.NaN(), Valley: math.NaN(), Evidence: math.NaN()}
 		if k < g.pairs.M {
 			c.Eigenvalue = g.pairs.Values[k]
 			c.Gap = c.Eigenvalue / g.pairs.Values[k-1]

@@ -6,8 +6,19 @@ import (
 	"github.com/sqlcluster/sqlcluster/engine/internal/wire"
 )
 
-// Write stores the transform.
-func (t *Transform) Write(w *wire.Writer) {
+// Format returns the oldest format that can hold the transform. Format 2 adds
+// the Stretch of each axis.
+func (t *Transform) Format() int {
+	for _, c := range t.Columns {
+		if slices.ContainsFunc(c.Axes, func(a Axis) bool { return a.Stretch != 0 }) {
+			return 2
+		}
+	}
+	return 1
+}
+
+// Write stores the transform in the given format.
+func (t *Transform) Write(w *wire.Writer, format int) {
 	w.Text(t.Missing)
 	w.Text(t.Metric)
 	w.Int(len(t.Columns))
@@ -29,6 +40,9 @@ func (t *Transform) Write(w *wire.Writer) {
 			w.Float64(a.Pre)
 			w.Float64(a.Shift)
 			w.Float64(a.Factor)
+			if format >= 2 {
+				w.Float64(a.Stretch)
+			}
 		}
 		w.Floats(c.Fill)
 	}
@@ -37,7 +51,7 @@ func (t *Transform) Write(w *wire.Writer) {
 }
 
 // ReadTransform loads a transform, which is safe to apply unless r.Err is set.
-func ReadTransform(r *wire.Reader) *Transform {
+func ReadTransform(r *wire.Reader, format int) *Transform {
 	t := &Transform{Missing: r.Text(), Metric: r.Text()}
 	r.Require(slices.Contains([]string{"skip", "mean", "error"}, t.Missing), "its rule for missing values is unknown")
 	sphere := t.angular() || t.Metric == "haversine"
@@ -45,7 +59,7 @@ func ReadTransform(r *wire.Reader) *Transform {
 	t.Columns = make([]Coding, r.Int(MaxColumns))
 	r.Require(len(t.Columns) > 0, "it has no columns")
 	for j := range t.Columns {
-		t.Columns[j].read(r)
+		t.Columns[j].read(r, format)
 	}
 	if err := t.checkShape(); err != nil {
 		r.Require(false, err.Error())
@@ -58,7 +72,7 @@ func ReadTransform(r *wire.Reader) *Transform {
 	return t
 }
 
-func (c *Coding) read(r *wire.Reader) {
+func (c *Coding) read(r *wire.Reader, format int) {
 	c.Name, c.Kind = r.Text(), Kind(r.Int(int(Categories)))
 	if c.Kind == Categories {
 		c.Categories = make([]string, r.Count(1))
@@ -72,7 +86,10 @@ func (c *Coding) read(r *wire.Reader) {
 	c.Width = r.Int(MaxDim)
 	c.Axes = make([]Axis, r.Count(24))
 	for a := range c.Axes {
-		c.Axes[a] = Axis{r.Float64(), r.Float64(), r.Float64()}
+		c.Axes[a] = Axis{Pre: r.Float64(), Shift: r.Float64(), Factor: r.Float64()}
+		if format >= 2 {
+			c.Axes[a].Stretch = r.Float64()
+		}
 	}
 	c.Fill = r.Floats()
 	dim := max(c.Width, 1)

@@ -113,7 +113,7 @@ func TestDistancesAgainstTheirDefinitions(t *testing.T) {
 		}
 	}
 	ones := []float64{1, 1, 1, 1}
-	for s, want := range map[Settings]func(a, b []float64) float64{
+	for s, want := range map[*Settings]func(a, b []float64) float64{
 		{Scale: "none"}:                       over(ones, 2),
 		{Scale: "range"}:                      over(ranges, 2),
 		{Scale: "standard"}:                   over(deviations, 2),
@@ -128,7 +128,7 @@ func TestDistancesAgainstTheirDefinitions(t *testing.T) {
 		},
 	} {
 		for _, columns := range [][]Column{asNumbers, {vectors("v", dim, flat...)}} {
-			p := place(t, s, columns...)
+			p := place(t, *s, columns...)
 			for i := 1; i < n; i++ {
 				near(t, fmt.Sprint(s, len(columns)), p.distance(i-1, i), want(x.RawRowView(i-1), x.RawRowView(i)))
 			}
@@ -164,45 +164,6 @@ func TestHaversine(t *testing.T) {
 	}
 }
 
-func TestAutoScale(t *testing.T) {
-	column := func(width float64) Column {
-		return generated("x", 101, func(i int) float64 { return width * (0.003 + float64(i)/100) })
-	}
-	once := func(x float64) Column { return numbers("y", append(make([]float64, 100), x)...) }
-	near(t, "beside a wild value", place(t, Settings{}, column(1), once(1e300)).distance(0, 1), 0.01)
-	stray := column(1)
-	stray.Numbers[50] = 1e9
-	kinds := categories("c", slices.Repeat([]string{"a", "b"}, 51)[:101]...)
-	for name, c := range map[string]struct {
-		columns []Column
-		want    string
-	}{
-		"like ranges":              {[]Column{column(1), column(15)}, "none"},
-		"different units":          {[]Column{column(1), column(25)}, "range"},
-		"four like columns":        {[]Column{column(1), column(1), column(1), column(1.9)}, "none"},
-		"four measurements":        {[]Column{column(1), column(1), column(1), column(2.1)}, "range"},
-		"a constant column":        {[]Column{column(1), column(0)}, "none"},
-		"a wild value":             {[]Column{column(1), stray}, "none"},
-		"a rare flag":              {[]Column{column(1000), once(1)}, "range"},
-		"a wild value among zeros": {[]Column{column(1), once(1e300)}, "none"},
-		"with categories":          {[]Column{column(1), kinds}, "range"},
-	} {
-		if got := place(t, Settings{}, c.columns...).Scale; got != c.want {
-			t.Errorf("%s: scale=%s, want %s", name, got, c.want)
-		}
-	}
-}
-
-func TestAutoKeepsTheShapeOfVectors(t *testing.T) {
-	v := vectors("v", 2, 0, 0, 300, 0, 0, 4)
-	near(t, "alone", place(t, Settings{}, v).distance(0, 2), 4)
-	p := place(t, Settings{}, v, numbers("x", 0, 0, 0), categories("c", "a", "a", "a"))
-	near(t, "beside constants", p.distance(0, 2), 4)
-	p = place(t, Settings{}, vectors("v", 2, 0, 0, 300, 0, 0, 4, 0, 0), numbers("x", 0, 0, 0, 1e-3))
-	near(t, "coordinates", p.distance(0, 1)/p.distance(0, 2), 75)
-	near(t, "against a column", p.distance(1, 2), p.distance(0, 3))
-}
-
 func TestExtremeMagnitudes(t *testing.T) {
 	for _, size := range []float64{1e-310, 1e-200, 1e-12, 1, 1e12, 1e200, 1e307} {
 		x, y := numbers("x", -9*size, -6*size, 9*size), numbers("y", 0, 4*size, 0)
@@ -222,7 +183,7 @@ func TestExtremeMagnitudes(t *testing.T) {
 
 func TestCategoriesAreOneRangeApart(t *testing.T) {
 	for _, metric := range []string{"euclidean", "manhattan"} {
-		p := place(t, Settings{Metric: metric}, categories("c", "a", "b", "c", "a"), numbers("x", 0, 0, 0, 70))
+		p := place(t, Settings{Metric: metric, Scale: "range"}, categories("c", "a", "b", "c", "a"), numbers("x", 0, 0, 0, 70))
 		for other := 1; other < 4; other++ {
 			near(t, metric, p.distance(0, other), 1)
 		}

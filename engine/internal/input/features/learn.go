@@ -14,35 +14,49 @@ type Settings struct {
 	// KeepOrigin says that inner products matter, not only distances, so that
 	// columns are not centred unless their scale asks for it.
 	KeepOrigin bool
+	// Importance multiplies the differences in the columns that it names.
+	Importance map[string]float64
 }
 
 // Learned is a table with the transform that suits it.
 type Learned struct {
 	*Transform
-	// Scale is the scale that was applied: none, range or standard.
+	// Scale is the scale that was applied: auto, none, range or standard.
 	Scale string
 	// Unit is the distance between points that stands for 1 in the scaled
 	// columns. It is a power of two, and 1 unless magnitudes are extreme.
 	Unit     float64
 	Warnings []string
+	// Kindred counts the columns of categories that go with other columns.
+	Kindred int
 
 	table    *Table
 	settings Settings
 	census   *census
 	rows     []int32    // those that take part
 	spreads  [][]spread // per column: of its numbers, or of each coordinate
+
+	sampled   []int32    // the rows behind the portraits
+	portraits []portrait // per column of numbers
+	space     []int      // the columns that are coordinates in one unit
+	// shares and importance are the factors that the evidence and the user gave each column.
+	shares, importance []float64
 }
 
 // Learn chooses the transform for a table.
 func Learn(env *work.Env, t *Table, s Settings) (*Learned, error) {
 	l := &Learned{
 		Transform: &Transform{Missing: s.Missing, Metric: s.Metric, Columns: make([]Coding, len(t.Columns))},
-		Scale:     s.Scale, Unit: 1, table: t, settings: s,
+		Scale:     s.Scale, Unit: 1, table: t, settings: s, shares: slices.Repeat([]float64{1}, len(t.Columns)),
 	}
-	if err := env.Fits("reading the columns", int64(t.Rows)*int64(16+8*min(env.Threads, len(t.Columns)))); err != nil {
+	samples := 9 * int64(len(t.Columns)) * int64(min(t.Rows, sampleRows))
+	err := env.Fits("reading the columns", samples+int64(t.Rows)*int64(16+8*max(3, min(env.Threads, len(t.Columns)))))
+	if err != nil {
 		return nil, err
 	}
-	var err error
+	if l.importance, err = t.matchImportance(s.Importance); err != nil {
+		return nil, err
+	}
 	if l.census, err = t.scan(env, s.Missing); err != nil {
 		return nil, err
 	}
@@ -62,7 +76,12 @@ func Learn(env *work.Env, t *Table, s Settings) (*Learned, error) {
 	if err := l.measureColumns(env); err != nil {
 		return nil, err
 	}
-	l.setScales()
+	if err := l.portrayColumns(env); err != nil {
+		return nil, err
+	}
+	if err := l.setScales(env); err != nil {
+		return nil, err
+	}
 	if len(l.rows) == 0 {
 		l.Metric = "euclidean" // no row will be placed, and the columns' kinds may be guesses
 	}
@@ -82,9 +101,9 @@ func (l *Learned) centred() bool {
 // something depends on them, which spares the usual table of embeddings.
 func (l *Learned) measureColumns(env *work.Env) error {
 	s := l.settings
+	mixed := s.Scale == "auto" && len(l.Columns) > 1 && !l.angular()
 	moments := s.Scale == "standard" || s.Missing == "mean"
-	coordinates := moments || s.Scale == "range" || s.Metric == "mahalanobis" ||
-		s.Scale == "auto" && len(l.Columns) > 1 && !l.angular()
+	coordinates := moments || mixed || s.Scale == "range" || s.Metric == "mahalanobis"
 	var jobs [][2]int
 	l.spreads = make([][]spread, len(l.Columns))
 	for j, c := range l.Columns {
@@ -99,7 +118,7 @@ func (l *Learned) measureColumns(env *work.Env) error {
 	return env.For(len(jobs), 1, func(job, _, worker int) {
 		j, a := jobs[job][0], jobs[job][1]
 		scratch[worker] = l.values(slices.Grow(scratch[worker][:0], len(l.rows)), j, a)
-		l.spreads[j][a] = measure(scratch[worker], moments)
+		l.spreads[j][a] = measure(scratch[worker], moments || mixed && l.Columns[j].Kind == Vectors)
 	})
 }
 
@@ -118,8 +137,7 @@ func (l *Learned) values(dst []float64, j, a int) []float64 {
 	return dst
 }
 
-// width returns the range of column j. That of a vector is the diagonal of its
-// box, so that a scaled vector counts as much as one scaled column.
+// width returns the range of column j. That of a vector is the diagonal of its box.
 func (l *Learned) width(j int) (width float64) {
 	for _, s := range l.spreads[j] {
 		if l.Metric == "manhattan" {
@@ -131,41 +149,29 @@ func (l *Learned) width(j int) (width float64) {
 	return width
 }
 
-// widths returns the range of each column, or 0 for one whose few unusual
-// values lie farther out than any ordinary column spreads. Those rows stand
-// apart at any scale, and must not decide the scale of the rest.
-func (l *Learned) widths() []float64 {
-	widths, rare, ordinary := make([]float64, len(l.Columns)), make([]bool, len(l.Columns)), 0.0
-	for j, c := range l.Columns {
-		widths[j], rare[j] = l.width(j), c.Kind == Numbers && l.spreads[j][0].rare
-		if !rare[j] {
-			ordinary = max(ordinary, widths[j])
+func (l *Learned) setScales(env *work.Env) error {
+	if l.Scale = l.chooseScale(); l.Scale != "auto" {
+		l.scaleAlike()
+	} else if err := l.prepareColumns(env); err != nil {
+		return err
+	}
+	for j := range l.Columns {
+		c := &l.Columns[j]
+		c.multiply(l.importance[j])
+		if l.Missing == "mean" {
+			for _, s := range l.spreads[j] {
+				c.Fill = append(c.Fill, s.mean/s.pre)
+			}
 		}
 	}
-	for j := range widths {
-		if rare[j] && ordinary > 0 && widths[j] > ordinary {
-			widths[j] = 0
-		}
+	if l.Metric == "mahalanobis" {
+		l.Scale = "none"
 	}
-	return widths
+	return nil
 }
 
-func (l *Learned) chooseScale() string {
-	switch {
-	case l.Metric == "mahalanobis": // the whitening starts from columns of like size
-		return "range"
-	case l.settings.Scale != "auto":
-		return l.settings.Scale
-	case l.angular() || l.Metric == "haversine": // rescaling would move the origin
-		return "none"
-	}
-	widths := slices.DeleteFunc(l.widths(), func(w float64) bool { return w == 0 })
-	categories := slices.ContainsFunc(l.Columns, func(c Coding) bool { return len(c.Categories) > 1 })
-	return autoScale(widths, categories)
-}
-
-func (l *Learned) setScales() {
-	l.Scale = l.chooseScale()
+// scaleAlike applies none, range or standard to every column.
+func (l *Learned) scaleAlike() {
 	if l.Scale == "none" && !l.angular() && l.Metric != "haversine" {
 		l.Unit = l.chooseUnit()
 	}
@@ -182,7 +188,7 @@ func (l *Learned) setScales() {
 			// Two categories differ as much as the ends of a range do, or as
 			// two z-scores do on average.
 			if c.Step = l.Unit; l.Scale == "standard" {
-				c.Step = math.Sqrt2
+				c.Step = categoryStep
 			}
 			if dropConstant && len(c.Categories) < 2 {
 				c.Step = 0
@@ -198,14 +204,6 @@ func (l *Learned) setScales() {
 				c.Axes = append(c.Axes, l.axis(s))
 			}
 		}
-		if l.Missing == "mean" {
-			for _, s := range l.spreads[j] {
-				c.Fill = append(c.Fill, s.mean/s.pre)
-			}
-		}
-	}
-	if l.Metric == "mahalanobis" {
-		l.Scale = "none"
 	}
 }
 
@@ -215,9 +213,9 @@ func (l *Learned) axis(s spread) Axis {
 	a := Axis{Pre: s.pre, Shift: s.median}
 	switch {
 	case l.Scale == "none" && l.centred():
-		return Axis{l.Unit, s.median / s.pre * l.Unit, 1}
+		return Axis{Pre: l.Unit, Shift: s.median / s.pre * l.Unit, Factor: 1}
 	case l.Scale == "none":
-		return Axis{l.Unit, 0, 1}
+		return Axis{Pre: l.Unit, Factor: 1}
 	case s.lo == s.hi:
 		return Axis{}
 	case l.Scale == "standard":
@@ -228,6 +226,25 @@ func (l *Learned) axis(s spread) Axis {
 		}
 	}
 	return a
+}
+
+// widths returns the range of each column, or 0 for one whose few unusual
+// values lie farther out than any ordinary column spreads. Those rows stand
+// apart at any scale, and must not decide the unit of the rest.
+func (l *Learned) widths() []float64 {
+	widths, rare, ordinary := make([]float64, len(l.Columns)), make([]bool, len(l.Columns)), 0.0
+	for j, c := range l.Columns {
+		widths[j], rare[j] = l.width(j), c.Kind == Numbers && l.spreads[j][0].rare
+		if !rare[j] {
+			ordinary = max(ordinary, widths[j])
+		}
+	}
+	for j := range widths {
+		if rare[j] && ordinary > 0 && widths[j] > ordinary {
+			widths[j] = 0
+		}
+	}
+	return widths
 }
 
 // chooseUnit leaves unscaled columns in their units unless their squared

@@ -138,9 +138,11 @@ func pick(env *work.Env, p *space.Points, rows []int32) error {
 	return nil
 }
 
+// odd is the golden ratio in 64 bits, a good multiplier for a hash.
+const odd = 0x9e3779b97f4a7c15
+
 // hash mixes the bits of a point, two coordinates to a multiplication.
 func hash(point []float32) uint64 {
-	const odd = 0x9e3779b97f4a7c15
 	h := uint64(odd)
 	for ; len(point) >= 2; point = point[2:] {
 		h = bits.RotateLeft64((h^uint64(math.Float32bits(point[0]))<<32^uint64(math.Float32bits(point[1])))*odd, 29)

@@ -37,12 +37,29 @@ type Coding struct {
 	Step       float64  // the distance between two; 0 if the column has no effect
 }
 
-// Axis maps x to (x·Pre − Shift)·Factor.
-type Axis struct{ Pre, Shift, Factor float64 }
+// Axis maps x to y = (x·Pre − Shift)·Factor, and then to Stretch·asinh(y) unless Stretch is 0.
+type Axis struct{ Pre, Shift, Factor, Stretch float64 }
 
 // apply rounds the product, so that processors that fuse it with the
 // subtraction give the same point.
-func (a Axis) apply(x float64) float64 { return (float64(x*a.Pre) - a.Shift) * a.Factor }
+func (a Axis) apply(x float64) float64 { return a.bend(float64(x * a.Pre)) }
+
+// bend maps a value that is already multiplied by Pre.
+func (a Axis) bend(x float64) float64 {
+	y := (x - a.Shift) * a.Factor
+	if a.Stretch == 0 {
+		return y
+	}
+	return a.Stretch * math.Asinh(y)
+}
+
+func (a Axis) bendAll(values []float64) []float64 {
+	bent := make([]float64, len(values))
+	for i, x := range values {
+		bent[i] = a.bend(x)
+	}
+	return bent
+}
 
 func (c *Coding) dim() int {
 	switch {

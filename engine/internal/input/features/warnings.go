@@ -3,10 +3,11 @@ package features
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/sqlcluster/sqlcluster/internal/identifier"
 )
 
 func (l *Learned) warn(format string, args ...any) {
@@ -19,7 +20,7 @@ func (l *Learned) warnOfColumns() {
 	for j := range l.Columns {
 		c := &l.Columns[j]
 		switch {
-		case len(l.rows) < 2 || len(l.Columns) < 2:
+		case len(l.rows) < 2 || len(l.Columns) < 2 || l.shares[j] == 0:
 		case c.dim() == 0:
 			constant = append(constant, strconv.Quote(c.Name))
 		case c.Kind == Numbers && l.looksLikeID(j):
@@ -45,37 +46,10 @@ func abridge(names []string) string {
 // fewRows is the number below which distinct whole numbers may be chance.
 const fewRows = 20
 
-// idName matches id, store_id, "Store ID", storeId and the like, but not "acid".
-var idName = regexp.MustCompile(`(^|[^A-Za-z])(?i:id|rowid|key)$|[a-z](Id|ID)$`)
-
-// looksLikeID reports whether a column holds whole numbers and either is named
-// like a key or counts the rows: no value twice, and few skipped.
+// looksLikeID reports whether a column holds whole numbers and either is named like a key or counts the rows.
 func (l *Learned) looksLikeID(j int) bool {
-	column, s := &l.table.Columns[j], l.spreads[j][0]
-	named, span := idName.MatchString(column.Name), s.width()
-	if !named && (len(l.rows) < fewRows || span > 2*float64(l.table.Rows) || span < float64(len(l.rows)/2)) {
-		return false
-	}
-	var seen []bool
-	if !named {
-		seen = make([]bool, int(span)+1)
-	}
-	for _, i := range l.rows {
-		x := column.Numbers[i]
-		if math.IsNaN(x) {
-			continue
-		}
-		if x != math.Trunc(x) {
-			return false
-		}
-		if at := x - s.lo/s.pre; !named && 0 <= at && at <= span {
-			if seen[int(at)] {
-				return false
-			}
-			seen[int(at)] = true
-		}
-	}
-	return true
+	column := &l.table.Columns[j]
+	return identifier.Whole(column.Numbers) && (identifier.Named(column.Name) || len(l.rows) >= fewRows && identifier.Serial(column.Numbers))
 }
 
 // warnOfRows reports the rows that were left out, and a loss of precision.
@@ -119,7 +93,7 @@ func (l *Learned) emptiestColumn() string {
 func (l *Learned) blurred(nodes *Nodes) (rows int) {
 	mixed, seen := make([]bool, nodes.Points.N), make([]float64, nodes.Points.N)
 	for j := range l.Columns {
-		if l.Columns[j].Kind != Numbers {
+		if l.Columns[j].Kind != Numbers || l.shares[j] == 0 {
 			continue
 		}
 		for v := range seen {

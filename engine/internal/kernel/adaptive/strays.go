@@ -48,9 +48,11 @@ func findStrays(env *work.Env, in Input, s *scales) ([]bool, error) {
 		return math.Abs(math.Log(reach[i] / reach[to[len(to)-1]]))
 	}))
 	bar := max(leastExcess, math.Exp(spreads*spread))
+	// Beside a pocket of near-duplicates, even an ordinary row reaches far.
+	ordinary := features.Median(sample(l.N, func(i int) float64 { return reach[i] }))
 	stray := make([]bool, l.N)
 	for i, e := range excess {
-		stray[i] = e > bar
+		stray[i] = e > bar && reach[i] > 2*ordinary
 	}
 	if !slices.Contains(stray, true) {
 		return nil, nil

@@ -55,6 +55,7 @@ func (a *analysis) deepen() error {
 func (a *analysis) refine(leaves []leaf, at int) ([]leaf, error) {
 	parent := leaves[at]
 	within := a.p.Subset(parent.members)
+	within.Opts.MinK = 1
 	within.Opts.MaxK -= len(leaves) - 1
 	inner, err := analyse(within)
 	if err != nil {

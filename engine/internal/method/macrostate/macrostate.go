@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/choose"
+	"github.com/sqlcluster/sqlcluster/engine/internal/input/blur"
 	"github.com/sqlcluster/sqlcluster/engine/internal/kernel"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 )
@@ -26,7 +27,7 @@ type Method struct{}
 
 // Fit implements method.Method.
 func (Method) Fit(p *problem.Problem) (*problem.Solution, error) {
-	a, err := analyse(p)
+	a, err := analyseSized(p)
 	if err != nil {
 		return nil, err
 	}
@@ -53,11 +54,10 @@ func analyse(p *problem.Problem) (*analysis, error) {
 // analyseOnce is one round of [analyse]. With outliers=prune, it returns the
 // nodes to prune in place of an analysis, if there are any.
 func analyseOnce(p *problem.Problem) (a *analysis, lone []int32, err error) {
-	net, err := kernel.Network(p)
-	if err != nil {
-		return nil, nil, err
+	s, net, err := solveBlurred(p)
+	if s == nil && err == nil {
+		s, net, lone, err = solve(p)
 	}
-	s, lone, err := choose.Rules.Named(p.Opts.Select).Solve(p, net)
 	if err != nil || lone != nil {
 		return nil, lone, err
 	}
@@ -65,4 +65,29 @@ func analyseOnce(p *problem.Problem) (a *analysis, lone []int32, err error) {
 	s.Facts = slices.Concat(net.Facts, s.Facts)
 	s.Warnings.Add(net.Warnings...)
 	return &analysis{Solution: s, p: p, net: net}, nil, nil
+}
+
+func solve(p *problem.Problem) (s *problem.Solution, net *problem.Network, lone []int32, err error) {
+	if net, err = kernel.Network(p); err != nil {
+		return nil, nil, nil, err
+	}
+	s, lone, err = choose.Rules.Named(p.Opts.Select).Solve(p, net)
+	return s, net, lone, err
+}
+
+// solveBlurred is [solve] on rows whose rounding and merging are undone. It gives
+// no solution where that is not needed, or where the options follow the papers.
+func solveBlurred(p *problem.Problem) (*problem.Solution, *problem.Network, error) {
+	if p.Opts.Select != "auto" || p.Opts.Kernel != "adaptive" || p.Opts.Outliers == "prune" {
+		return nil, nil, nil
+	}
+	blurred, err := blur.Of(p)
+	if blurred == nil || err != nil {
+		return nil, nil, err
+	}
+	s, net, _, err := solve(blurred.Problem)
+	if err != nil {
+		return nil, nil, err
+	}
+	return blurred.Sharpen(s, net)
 }

@@ -32,7 +32,7 @@ func analysePruning(p *problem.Problem) (*analysis, error) {
 			return a, nil
 		}
 		switch {
-		case len(kept)-len(lone) < max(2, p.Opts.K):
+		case len(kept)-len(lone) < max(2, p.Opts.K, p.Opts.MinK):
 			warning = "pruning stopped because too few items would be left, so a cluster may be a single item"
 		case round > maxPrunings:
 			warning = fmt.Sprintf("pruning stopped after %d rounds that each found new outliers, so a cluster may be a single item", maxPrunings)

@@ -13,7 +13,7 @@ import (
 // choose finds the number of clusters.
 func (g *Groundwork) choose() (k int, err error) {
 	if g.Opts.Kernel == "linear" && g.ListsSimilarities() {
-		if k, err = g.rank(); k > 1 || err != nil {
+		if k, err = g.rank(); k >= max(2, g.Opts.MinK) || err != nil {
 			return k, err
 		}
 	}

@@ -48,7 +48,7 @@ func Fit(p *problem.Problem, asMatrix bool, solve func(g *Groundwork, k int) (*p
 		var rank *affinity.RankError
 		if k == 1 {
 			s = problem.Uniform(g.N)
-		} else if s, err = solve(g, k); errors.As(err, &rank) && p.Opts.K == 0 {
+		} else if s, err = solve(g, k); errors.As(err, &rank) && p.Opts.K == 0 && rank.Possible >= p.Opts.MinK {
 			g.Warnings.Addf("the neighbour graph shows %d clusters, but kernel=%s tells at most %d apart", k, q.Opts.Kernel, rank.Possible)
 			k = min(k-1, rank.Possible)
 		} else if rank != nil {

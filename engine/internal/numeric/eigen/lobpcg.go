@@ -113,7 +113,7 @@ func (it *iteration) restart() error {
 		return err
 	}
 	it.values, it.pEnergy = values, dense.Matrix{}
-	return it.combine(transpose(times(ritz, basis)), it.x)
+	return it.combine(dense.Transpose(dense.Product(ritz, basis)), it.x)
 }
 
 // refill keeps the given combinations of x and replaces its other columns, which
@@ -122,7 +122,7 @@ func (it *iteration) restart() error {
 func (it *iteration) refill(sound dense.Matrix) error {
 	mix := dense.New(it.x.Cols, it.x.Cols)
 	mix.Slice(0, sound.Rows).Copy(sound)
-	if err := it.combine(transpose(mix), it.x); err != nil {
+	if err := it.combine(dense.Transpose(mix), it.x); err != nil {
 		return err
 	}
 	fresh := it.x.Columns(sound.Rows, it.x.Cols)
@@ -140,11 +140,11 @@ func rayleighRitz(gram, energy dense.Matrix, b int) (basis dense.Matrix, values 
 	if basis.Rows < b {
 		return basis, nil, ritz, errBreakdown
 	}
-	values, vectors, err := symmetricEigen(times(times(basis, energy), transpose(basis)))
+	values, vectors, err := symmetricEigen(dense.Product(dense.Product(basis, energy), dense.Transpose(basis)))
 	if err != nil {
 		return basis, nil, ritz, err
 	}
-	return basis, values[:b], transpose(vectors.Columns(0, b)), nil
+	return basis, values[:b], dense.Transpose(vectors.Columns(0, b)), nil
 }
 
 // combine replaces x, and p if mix is wide enough, by the blocks times mix.
@@ -286,16 +286,16 @@ func (it *iteration) advance() error {
 	next := dense.New(2*b, ritz.Cols)
 	next.Slice(0, b).Copy(ritz)
 	next.Slice(b, 2*b).Columns(b, ritz.Cols).Copy(ritz.Columns(b, ritz.Cols))
-	extendBasis(next, b)
-	mix := times(next, basis)
+	dense.ExtendBasis(next, b)
+	mix := dense.Product(next, basis)
 	step := mix.Slice(b, 2*b)
-	it.values, it.pEnergy, it.pLive = values, times(times(step, energy), transpose(step)), make([]bool, b)
+	it.values, it.pEnergy, it.pLive = values, dense.Product(dense.Product(step, energy), dense.Transpose(step)), make([]bool, b)
 	for j := range b {
 		for _, v := range step.Row(j) {
 			it.pLive[j] = it.pLive[j] || v != 0
 		}
 	}
-	if err := it.combine(transpose(mix), blocks...); err != nil {
+	if err := it.combine(dense.Transpose(mix), blocks...); err != nil {
 		return err
 	}
 	growth := 1.0

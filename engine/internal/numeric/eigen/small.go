@@ -34,22 +34,6 @@ func symmetricEigen(a dense.Matrix) ([]float64, dense.Matrix, error) {
 	return solver.Values(nil), vectors, nil
 }
 
-func times(a, b dense.Matrix) dense.Matrix {
-	c := dense.New(a.Rows, b.Cols)
-	dense.MulAdd(c, a, b)
-	return c
-}
-
-func transpose(a dense.Matrix) dense.Matrix {
-	t := dense.New(a.Cols, a.Rows)
-	for i := range a.Rows {
-		for j, v := range a.Row(i) {
-			t.Data[j*a.Rows+i] = v
-		}
-	}
-	return t
-}
-
 // dependent is the share of a vector's squared length that must lie outside
 // the span of the earlier ones. Below it, normalizing would magnify round-off
 // past 1e-8.
@@ -79,23 +63,4 @@ func orthonormalize(gram dense.Matrix) dense.Matrix {
 		}
 	}
 	return basis.Slice(0, kept)
-}
-
-// extendBasis makes the rows of v from first on orthonormal to all rows before
-// them, by Gram–Schmidt done twice. A row that depends on them becomes zero.
-func extendBasis(v dense.Matrix, first int) {
-	for j := first; j < v.Rows; j++ {
-		row := v.Row(j)
-		before := floats.Norm(row, 2)
-		for range 2 {
-			for i := range j {
-				floats.AddScaled(row, -floats.Dot(row, v.Row(i)), v.Row(i))
-			}
-		}
-		if after := floats.Norm(row, 2); after > dependent*before && after > 1e-150 {
-			floats.Scale(1/after, row)
-		} else {
-			clear(row)
-		}
-	}
 }

@@ -1,5 +1,7 @@
 package graph
 
+import "slices"
+
 // Sets is a partition that is built by joining pairs. Each set is known by its
 // smallest member.
 type Sets []int32
@@ -41,4 +43,17 @@ func (s Sets) Labels() (label []int32, count int) {
 		}
 	}
 	return label, count
+}
+
+// Renumber numbers labels from 0 in order of first use, in place, and returns their count.
+func Renumber(label []int32) (count int) {
+	number := make([]int32, slices.Max(label)+1) // 1 + the new label
+	for i, a := range label {
+		if number[a] == 0 {
+			count++
+			number[a] = int32(count)
+		}
+		label[i] = number[a] - 1
+	}
+	return count
 }

@@ -1,210 +1,146 @@
-// Package survey is select=auto: it chooses a partition of a network, and with
-// it the number of clusters, and then turns the partition into weights.
+// Package survey chooses a partition, and with it the number of clusters.
 //
-// The slow eigenvectors propose and the valleys decide. Rounding the first k
-// eigenvectors gives the plain candidate for k. That cuts a long cluster before
-// it parts two short ones, so further candidates come from rounding many more
-// eigenvectors and erasing the weakest boundary, one at a time.
+// The slow eigenvectors and their valleys are asked first (package spectral). In
+// the plane they see all that there is to see. In more dimensions, on few rows
+// and on networks they miss clusters and find crumbs, so a panel of proposers
+// votes too, and its winner is taken unless a deep valley says otherwise.
 package survey
 
 import (
 	"cmp"
 	"math"
-	"slices"
 
-	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/valley"
-	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/eigen"
-	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
+	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/cloud"
+	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/panel"
+	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/propose/spectral"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 
-// Network is a diffusion, and the terrain on which its boundaries are judged.
-type Network struct {
-	Graph   *graph.Graph
-	Pi      []float64
-	Terrain *valley.Terrain
-	// Components counts the parts that only negligible edges join, if any.
-	Components int
-	// Observed says that the edges are data, not derived from distances.
-	Observed bool
+// Input is what is searched.
+type Input struct {
+	spectral.Network
+	// Source has no points for a list of pairs.
+	cloud.Source
+	// Kindred counts the columns of categories that go with other columns.
+	Kindred int
 }
+
+// Limits bound the number of clusters. K is 0 unless it is given.
+type Limits struct{ K, Min, Max int }
 
 // Survey is the outcome of the search.
 type Survey struct {
 	// K is the number of clusters asked for or chosen.
 	K int
-	// Pairs belongs to the network that was searched. See [Survey.Node].
-	Pairs *eigen.Pairs
-	// Best has the best candidate for each number of clusters, or nil.
-	Best []*Candidate
+	// Levels has what is known of each number of clusters, or nil.
+	Levels []*Level
+	// Overlapping says that the clusters were told apart by their shapes, with no dip between them.
+	Overlapping bool
+	// Spectral holds the eigenpairs.
+	Spectral *spectral.Search
 
-	env       *work.Env
-	full, net Network
-	parent    []int32 // the node of net for each of full; nil if they are the same
-	limit     int     // the most clusters that may be chosen
-	tried     map[int]bool
+	env    *work.Env
+	in     Input
+	limits Limits
+	cloud  *cloud.Cloud // nil without points
+	panel  *panel.Panel
+	winner *panel.Candidate // nil if the partition is the spectral one
 }
 
-const (
-	// firstPieces is where the search starts. It doubles while [Survey.wantsMore].
-	firstPieces = 24
-	// pieceNodes is the least mean size of a piece that has a profile worth measuring.
-	pieceNodes = 8
-	// gapsTried is how many of the spectrum's largest gaps get a plain candidate.
-	gapsTried = 3
-	// roughTol is the eigensolver's tolerance for vectors that are only rounded.
-	roughTol = 0.03
-)
+// Level is the case for one number of clusters.
+type Level struct {
+	// Evidence is that of its best test, on a scale where 1 is just beyond chance.
+	Evidence float64
+	// Depth is that of the shallowest valley, or NaN if it was not measured.
+	Depth float64
+}
 
-// Run searches for k clusters or, if k is 0, for the most up to maxK that the evidence supports.
-func Run(env *work.Env, net Network, k, maxK int) (*Survey, error) {
-	s := &Survey{K: k, env: env, full: net, net: net, limit: cmp.Or(k, maxK), tried: map[int]bool{}}
-	if err := s.coarsen(); err != nil {
+// Accepted says whether the level is known, and beyond chance.
+func (l *Level) Accepted() bool { return l != nil && l.Evidence >= 1 }
+
+// leastVoters is the fewest nodes on which the panel sits.
+const leastVoters = 10
+
+// Run chooses the partition.
+func Run(env *work.Env, in Input, limits Limits) (*Survey, error) {
+	search, err := spectral.Run(env, in.Network, limits.K, limits.Max)
+	if err != nil {
 		return nil, err
 	}
-	if k > 0 {
-		// Most often the plain candidate is sound, and nothing more is needed.
-		if err := s.widen(k); err != nil || s.Best[k].Accepted {
-			return s, err
+	s := &Survey{K: search.K, Spectral: search, env: env, in: in, limits: limits}
+	for k, c := range search.Best {
+		if c != nil {
+			s.note(k, Level{c.Figure, c.Depth})
 		}
 	}
-	n := s.net.Graph.N
-	least := pieceNodes
-	if net.Observed {
-		least = 3 // a triangle
+	if s.K < limits.Min {
+		s.K = 1
 	}
-	most := min(n, max(k, net.Components, 2, n/least), max(firstPieces, s.limit*3/2))
-	pieces := min(most, max(firstPieces, k*3/2, net.Components+firstPieces/2))
-	for {
-		if err := s.widen(pieces); err != nil {
-			return nil, err
-		}
-		if k > 0 || pieces == most || !s.wantsMore(pieces) {
-			break
-		}
-		pieces = min(most, 2*pieces)
+	switch {
+	case in.Graph.N < leastVoters:
+	case limits.K > 0 && s.planar():
+	case limits.K > 0:
+		err = s.contest()
+	case s.planar():
+		err = s.refine()
+	default:
+		err = s.elect()
 	}
-	if k > 0 {
-		return s, nil
+	switch {
+	case err != nil:
+		return nil, err
+	case s.K < limits.Min:
+		return s.force()
 	}
-	for _, gap := range s.largestGaps() {
-		if best := s.Supported(maxK); gap > best {
-			if err := s.descend(gap, best+1); err != nil {
-				return nil, err
-			}
-		}
-	}
-	if s.K = s.Supported(maxK); s.K > 1 {
-		return s, s.descend(s.K, s.K)
-	}
-	return s, nil
+	return s, search.Cover(s.K)
 }
 
-// wantsMore says whether there may be more clusters than so many pieces can show.
-func (s *Survey) wantsMore(pieces int) bool {
-	plain, found, given := s.Best[pieces], s.Supported(pieces), s.net.Components-1
-	if found-given > pieces-found {
-		return pieces-found < 32 // with that many to spare, the clusters are all there
-	}
-	// Pieces that each hold several clusters are cut along valleys too, though
-	// they need not pass as a whole.
-	return given < pieces/4 && plain.typical >= 0.8*doubtful || s.net.Observed && s.flatness(plain) >= pathFlatness
+// planar says that the rows lie in so few dimensions that a valley cannot be missed, given rows enough.
+func (s *Survey) planar() bool {
+	return !s.in.Observed && s.in.Terrain.Chance.Flat() && (s.in.Points == nil || s.in.Points.Dim <= 3)
 }
 
-// tolerance asks for more digits than needed where they cost next to nothing.
-func tolerance(nodes int, needed float64) eigen.Options {
-	if nodes <= 1000 {
-		needed /= 100
+// note records a level, unless there is already a better case for it.
+func (s *Survey) note(k int, level Level) {
+	if k >= len(s.Levels) {
+		s.Levels = append(s.Levels, make([]*Level, k+1-len(s.Levels))...)
 	}
-	return eigen.Options{Tol: needed}
-}
-
-// widen finds enough eigenvectors for so many pieces, and descends from there.
-func (s *Survey) widen(pieces int) (err error) {
-	if s.tried[pieces] {
-		return nil
-	}
-	n := s.net.Graph.N
-	accuracy := tolerance(n, roughTol)
-	if pieces > 2*firstPieces && pieces != s.K { // a step costs pieces², and most will be merged
-		accuracy.Tol = 3 * roughTol
-	}
-	if s.Pairs, err = eigen.Smallest(s.env, s.net.Graph, s.net.Pi, min(n, pieces+2), accuracy); err != nil {
-		return err
-	}
-	s.Best = append(s.Best, make([]*Candidate, pieces+1-len(s.Best))...)
-	floor := 2
-	if pieces == s.K {
-		floor = s.K
-	}
-	return s.descend(pieces, floor)
-}
-
-// descend cuts the network into pieces and erases the weakest boundary until
-// floor clusters are left. On a large network, where each step is dear, it stops
-// once it has passed the answer.
-func (s *Survey) descend(pieces, floor int) error {
-	if s.tried[pieces] {
-		return nil
-	}
-	s.tried[pieces] = true
-	s.env.Report("boundaries", 0)
-	label, err := round(s.env, s.Pairs, s.net.Pi, pieces)
-	if err != nil {
-		return err
-	}
-	erased := 0.0
-	for p := valley.NewPartition(s.env, s.net.Terrain, label, pieces); p.K > 1; {
-		s.env.Report("boundaries", 1-float64(p.K)/float64(pieces))
-		boundaries, err := p.Boundaries()
-		if err != nil {
-			return err
+	switch old := s.Levels[k]; {
+	case old == nil:
+		s.Levels[k] = &level
+	case level.Evidence > old.Evidence:
+		if old.Evidence = level.Evidence; !math.IsNaN(level.Depth) {
+			old.Depth = level.Depth
 		}
-		c := s.judge(p.Labels(), boundaries, pieces)
-		c.distinct = c.Accepted && c.Strength > clearly*erased
-		if s.prefers(c, s.Best[c.K]) {
-			s.Best[c.K] = c
-		}
-		if c.K <= floor || c.Accepted && c.K <= s.limit && s.net.Graph.N > searchNodes {
-			break
-		}
-		p.Erase(boundaries[0])
-		erased = max(erased, boundaries[0].Strength)
 	}
-	return nil
-}
-
-// Gap returns γ(k)/γ(k−1), or NaN where that is not known or is 0/0.
-func (s *Survey) Gap(k int) float64 {
-	if k >= s.Pairs.M {
-		return math.NaN()
-	}
-	return s.Pairs.Values[k] / s.Pairs.Values[k-1]
-}
-
-// largestGaps returns the numbers of clusters that the spectrum suggests.
-func (s *Survey) largestGaps() []int {
-	values := s.Pairs.Values
-	// The offset keeps ratios of nearly null eigenvalues from winning, and the
-	// factor makes up for ratios shrinking with k in any spectrum.
-	offset := values[len(values)-1] / 100
-	size := func(k int) float64 {
-		return math.Log((values[k]+offset)/(values[k-1]+offset)) * math.Pow(float64(k), 0.7)
-	}
-	var ks []int
-	for k := 2; k < min(len(values), len(s.Best)) && k <= s.limit; k++ {
-		ks = append(ks, k)
-	}
-	slices.SortStableFunc(ks, func(a, b int) int { return cmp.Compare(size(b), size(a)) })
-	return ks[:min(len(ks), gapsTried)]
 }
 
 // Supported returns the most clusters, up to limit, that are accepted, or 1.
 func (s *Survey) Supported(limit int) int {
-	for k := min(limit, len(s.Best)-1); k > 1; k-- {
-		if c := s.Best[k]; c != nil && c.Accepted {
+	for k := min(limit, len(s.Levels)-1); k > 1; k-- {
+		if s.Levels[k].Accepted() {
 			return k
 		}
 	}
 	return 1
+}
+
+// force splits data that supports no more than min_k − 1 clusters, at the level with the most votes.
+func (s *Survey) force() (*Survey, error) {
+	k := s.limits.Min
+	if s.panel != nil {
+		if best := s.panel.Best(s.within); best != nil {
+			k = best.K
+		}
+	}
+	forced, err := Run(s.env, s.in, Limits{K: k, Max: cmp.Or(s.limits.Max, k)})
+	if err != nil {
+		return nil, err
+	}
+	for other, level := range s.Levels {
+		if level != nil && other != k {
+			forced.note(other, *level)
+		}
+	}
+	return forced, nil
 }

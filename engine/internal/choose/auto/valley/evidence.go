@@ -12,6 +12,9 @@ type Evidence struct {
 	Sigmas float64
 }
 
+// Doubtful is the strength below which a boundary is no better than the usual cut of an unbroken cloud.
+const Doubtful = 0.5
+
 // Certain returns the evidence of a boundary that no edge crosses.
 func Certain() Evidence { return Evidence{math.Inf(1), math.Inf(1), math.Inf(1)} }
 
@@ -31,6 +34,9 @@ type Chance struct {
 
 // Wide says that the graph is one of many dimensions.
 func (c Chance) Wide() bool { return c.Clumping < 0.5 }
+
+// Flat says that the graph is one of few dimensions.
+func (c Chance) Flat() bool { return c.Clumping >= 0.75 }
 
 // The weakest cut of an unbroken cloud is a valley too. Part of its depth comes
 // from geometry, as the cut is free to wander and the profile's are not. The rest

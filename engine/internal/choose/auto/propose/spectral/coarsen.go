@@ -1,4 +1,4 @@
-package survey
+package spectral
 
 import "github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 
@@ -13,7 +13,7 @@ const (
 // coarsen contracts a large network along its strong edges. Every node stays in
 // it, and cuts keep their weight. It stops where that sheds few edges, which is
 // in many dimensions: there the groups would straddle the boundaries.
-func (s *Survey) coarsen() (err error) {
+func (s *Search) coarsen() (err error) {
 	if s.net.Observed {
 		// A dangling chain is slow to leave, and would take an eigenvector.
 		// Where trees are most of the network, they are its structure.
@@ -38,7 +38,7 @@ func (s *Survey) coarsen() (err error) {
 }
 
 // contract merges the nodes that have the same parent, if that leaves at most the given share of the edges.
-func (s *Survey) contract(parent []int32, count int, share float64) (done bool, err error) {
+func (s *Search) contract(parent []int32, count int, share float64) (done bool, err error) {
 	groups := graph.Group(parent, count)
 	coarse, err := s.net.Graph.Contract(s.env, parent, groups)
 	if err != nil || float64(len(coarse.To)) > share*float64(len(s.net.Graph.To)) || count == len(parent) {
@@ -56,7 +56,7 @@ func (s *Survey) contract(parent []int32, count int, share float64) (done bool, 
 }
 
 // Node returns the node of the searched network that holds node i.
-func (s *Survey) Node(i int) int {
+func (s *Search) Node(i int) int {
 	if s.parent == nil {
 		return i
 	}

@@ -1,4 +1,5 @@
-package survey
+// Package cores turns a partition into fuzzy clusters, by uncertainty minimization.
+package cores
 
 import (
 	"math"
@@ -6,10 +7,11 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/dense"
+	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/propose/spectral"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/eigen"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/uncertainty"
+	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 
 const (
@@ -25,35 +27,48 @@ const (
 	anchored = 0.9
 )
 
-// Weights returns the fuzzy clusters of the chosen partition.
+// Partition is a hard clustering of a diffusion.
+type Partition struct {
+	Graph *graph.Graph
+	Pi    []float64
+	K     int
+	Label []int32
+	// Margin says how firmly each node is held: about 1 deep inside its cluster, and 0 at a boundary.
+	Margin []float64
+	// Drawn says that the partition was drawn on this graph, which then also
+	// decides whether a node is held.
+	Drawn bool
+}
+
+// Weights returns the fuzzy clusters of a partition.
 //
 // Eigenvectors keep sloping inside a cluster, and the weights made from them
 // would too. So the core of each cluster is lumped into one state, and
 // uncertainty is minimized over the K slowest eigenvectors of that diffusion.
 // The rims are free: their rows may end in another cluster than they began in.
-func (s *Survey) Weights() (*uncertainty.Clustering, error) {
-	c, n := s.Best[s.K], s.full.Graph.N
-	if err := s.env.Fits("the weights", 8*int64(n)*int64(c.K)); err != nil {
+func Weights(env *work.Env, c Partition) (*uncertainty.Clustering, error) {
+	n := c.Graph.N
+	if err := env.Fits("the weights", 8*int64(n)*int64(c.K)); err != nil {
 		return nil, err
 	}
-	s.env.Report("cores", 0)
-	state, count, err := s.lump(c)
+	env.Report("cores", 0)
+	state, count, err := lump(env, c)
 	if err != nil {
 		return nil, err
 	}
 	groups := graph.Group(state, count)
-	g, err := s.full.Graph.Contract(s.env, state, groups)
+	g, err := c.Graph.Contract(env, state, groups)
 	if err != nil {
 		return nil, err
 	}
-	fuzzy, err := s.minimize(g, groups.Sum(s.full.Pi))
+	fuzzy, err := minimize(env, g, groups.Sum(c.Pi), c.K)
 	if err != nil {
 		return nil, err
 	}
-	s.env.Report("result", 0)
+	env.Report("result", 0)
 	lumped := fuzzy.Weights
 	fuzzy.Weights = make([]float64, n*c.K)
-	err = s.env.For(n, grain, func(lo, hi, _ int) {
+	err = env.For(n, grain, func(lo, hi, _ int) {
 		for i := lo; i < hi; i++ {
 			copy(fuzzy.Weights[i*c.K:][:c.K], lumped[int(state[i])*c.K:])
 		}
@@ -61,7 +76,7 @@ func (s *Survey) Weights() (*uncertainty.Clustering, error) {
 	if err != nil {
 		return nil, err
 	}
-	fuzzy.Certainty, fuzzy.Phi, err = uncertainty.Certainties(s.env, fuzzy.Weights, c.K, s.full.Pi)
+	fuzzy.Certainty, fuzzy.Phi, err = uncertainty.Certainties(env, fuzzy.Weights, c.K, c.Pi)
 	return fuzzy, err
 }
 
@@ -71,22 +86,22 @@ const grain = 4096
 // the slow pockets of a rim, which costs every core some weight, and a very slow
 // pocket would take a cluster. Lightening the rims speeds up their modes and
 // leaves the cores' alone, so it is done a little always, and more if need be.
-func (s *Survey) minimize(g *graph.Graph, pi []float64) (*uncertainty.Clustering, error) {
+func minimize(env *work.Env, g *graph.Graph, pi []float64, k int) (*uncertainty.Clustering, error) {
 	const rimMass, attempts, lighten = 0.25, 3, 1e-3
-	floats.Scale(rimMass, pi[s.K:])
+	floats.Scale(rimMass, pi[k:])
 	for attempt := 1; ; attempt++ {
-		pairs, err := eigen.Smallest(s.env, g, pi, s.K, tolerance(g.N, weightTol))
+		pairs, err := eigen.Smallest(env, g, pi, k, spectral.Tolerance(g.N, weightTol))
 		if err != nil {
 			return nil, err
 		}
-		fuzzy, err := uncertainty.Minimize(s.env, pairs.Vectors, g.N, s.K, s.K, pi)
+		fuzzy, err := uncertainty.Minimize(env, pairs.Vectors, g.N, k, k, pi)
 		if err != nil {
 			return nil, err
 		}
 		fuzzy.Converged = fuzzy.Converged && pairs.Converged
-		held := make([]bool, s.K)
-		for core := range s.K {
-			row := fuzzy.Weights[core*s.K:][:s.K]
+		held := make([]bool, k)
+		for core := range k {
+			row := fuzzy.Weights[core*k:][:k]
 			if best := floats.MaxIdx(row); row[best] > anchored {
 				held[best] = true
 			}
@@ -94,18 +109,20 @@ func (s *Survey) minimize(g *graph.Graph, pi []float64) (*uncertainty.Clustering
 		if !slices.Contains(held, false) || attempt == attempts {
 			return fuzzy, nil
 		}
-		floats.Scale(lighten, pi[s.K:])
+		floats.Scale(lighten, pi[k:])
 	}
 }
 
 // lump numbers the states: first the core of each cluster, then every other node.
-func (s *Survey) lump(c *Candidate) (state []int32, count int, err error) {
-	g := s.full.Graph
-	label := make([]int32, g.N)
-	for i := range label {
-		label[i] = c.label[s.Node(i)]
-	}
-	depth, err := s.depths(c, label)
+func lump(env *work.Env, c Partition) (state []int32, count int, err error) {
+	label, depth := c.Label, slices.Clone(c.Margin)
+	err = env.For(len(label), grain, func(lo, hi, _ int) {
+		for i := lo; i < hi && c.Drawn; i++ {
+			if OwnShare(c.Graph, label, i) < loyal {
+				depth[i] -= 2
+			}
+		}
+	})
 	if err != nil {
 		return nil, 0, err
 	}
@@ -118,7 +135,7 @@ func (s *Survey) lump(c *Candidate) (state []int32, count int, err error) {
 		slices.Sort(some)
 		bar[a] = min(max(some[int(rim*float64(len(some)))], -1), sure, some[len(some)-1])
 	}
-	state, count = label, c.K
+	state, count = slices.Clone(label), c.K
 	for i, a := range label {
 		if depth[i] < bar[a] {
 			state[i] = int32(count)
@@ -128,38 +145,14 @@ func (s *Survey) lump(c *Candidate) (state []int32, count int, err error) {
 	return state, count, nil
 }
 
-// depths projects each cluster's indicator on the eigenvectors, and returns by
-// how much each node's own exceeds the next: about 1 deep inside and 0 at a
-// boundary. A node that is not loyal gets less than −1.
-func (s *Survey) depths(c *Candidate, label []int32) ([]float64, error) {
-	psi := dense.Wrap(s.Pairs.Vectors, s.Pairs.N, s.Pairs.M).Columns(0, c.pieces)
-	share := floats.ScaleTo(make([]float64, psi.Rows), 1/floats.Sum(s.net.Pi), s.net.Pi)
-	axes, err := clusterSums(s.env, psi, c.label, share, c.K)
-	if err != nil {
-		return nil, err
-	}
-	margin := make([]float64, psi.Rows)
-	err = project(s.env, psi, axes, func(i int, along []float64) {
-		own := along[c.label[i]]
-		along[c.label[i]] = math.Inf(-1)
-		margin[i] = own - floats.Max(along)
-	})
-	if err != nil {
-		return nil, err
-	}
-	depth := make([]float64, len(label))
-	return depth, s.env.For(len(label), grain, func(lo, hi, _ int) {
-		for i := lo; i < hi; i++ {
-			var all, own float64
-			to, w := s.full.Graph.Row(i)
-			for e, j := range to {
-				if all += w[e]; label[j] == label[i] {
-					own += w[e]
-				}
-			}
-			if depth[i] = margin[s.Node(i)]; own < loyal*all {
-				depth[i] -= 2
-			}
+// OwnShare returns the share of node i's similarity that stays in its cluster.
+func OwnShare(g *graph.Graph, label []int32, i int) float64 {
+	all, own := math.SmallestNonzeroFloat64, math.SmallestNonzeroFloat64
+	to, w := g.Row(i)
+	for e, j := range to {
+		if all += w[e]; label[j] == label[i] {
+			own += w[e]
 		}
-	})
+	}
+	return own / all
 }

@@ -1,4 +1,4 @@
-package survey
+package spectral
 
 import (
 	"math"
@@ -12,13 +12,13 @@ import (
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 
-// roundings bounds the steps of round, which seldom needs more than a few.
+// roundings bounds the steps of [Round], which seldom needs more than a few.
 const roundings = 10
 
-// round gives each node one of k labels, by its direction in the space of the
+// Round gives each node one of k labels, by its direction in the space of the
 // first k eigenvectors. The directions start at the macrostate representatives,
 // which are extreme nodes, and move to the means of their clusters.
-func round(env *work.Env, pairs *eigen.Pairs, pi []float64, k int) ([]int32, error) {
+func Round(env *work.Env, pairs *eigen.Pairs, pi []float64, k int) ([]int32, error) {
 	start, err := uncertainty.Start(env, pairs.Vectors, pairs.N, pairs.M, k, pi)
 	if err != nil {
 		return nil, err
@@ -84,4 +84,25 @@ func project(env *work.Env, x, axes dense.Matrix, use func(i int, along []float6
 			}
 		}
 	})
+}
+
+// Margins projects each cluster's indicator on the eigenvectors, and returns by
+// how much each node's own exceeds the next: about 1 deep inside and 0 at a boundary.
+func (s *Search) Margins(c *Candidate) ([]float64, error) {
+	psi := dense.Wrap(s.Pairs.Vectors, s.Pairs.N, s.Pairs.M).Columns(0, c.pieces)
+	share := floats.ScaleTo(make([]float64, psi.Rows), 1/floats.Sum(s.net.Pi), s.net.Pi)
+	axes, err := clusterSums(s.env, psi, c.label, share, c.K)
+	if err != nil {
+		return nil, err
+	}
+	searched, margin := make([]float64, psi.Rows), make([]float64, s.full.Graph.N)
+	err = project(s.env, psi, axes, func(i int, along []float64) {
+		own := along[c.label[i]]
+		along[c.label[i]] = math.Inf(-1)
+		searched[i] = own - floats.Max(along)
+	})
+	for i := range margin {
+		margin[i] = searched[s.Node(i)]
+	}
+	return margin, err
 }

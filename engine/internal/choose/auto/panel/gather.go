@@ -1,0 +1,114 @@
+package panel
+
+import (
+	"slices"
+
+	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/propose/community"
+	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/propose/compact"
+	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/propose/regularized"
+)
+
+// rungs are the numbers of clusters that every proposer tries: each up to 12,
+// and then steps of a fifth, as partitions that close mostly agree.
+var rungs = []int{2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 14, 16, 19, 22, 26, 30, 36, 43, 52, 62, 75, 90}
+
+func rungOf(k int) int {
+	at, _ := slices.BinarySearch(rungs, k)
+	return at
+}
+
+// offer makes one partition. It runs on the calling goroutine, beside others.
+type offer func() []int32
+
+// proposers each prepare offers for the given numbers of clusters, which rise.
+var proposers = []func(p *Panel, ks []int) ([]offer, error){
+	(*Panel).communities, (*Panel).centres, (*Panel).eigenvectors,
+}
+
+// Gather adds the given partitions, and those of every proposer into lo to hi clusters.
+func (p *Panel) Gather(given [][]int32, lo, hi int) error {
+	ks := slices.Concat([]int{lo}, rungs[rungOf(lo+1):rungOf(hi+1)])
+	var offers []offer
+	var by []int
+	for _, label := range given {
+		offers, by = append(offers, func() []int32 { return label }), append(by, len(proposers))
+	}
+	for proposer, propose := range proposers {
+		some, err := propose(p, ks)
+		if err != nil {
+			return err
+		}
+		offers, by = append(offers, some...), append(by, slices.Repeat([]int{proposer}, len(some))...)
+	}
+	made := make([]*Candidate, len(offers))
+	err := p.env.For(len(offers), 1, func(at, _, _ int) {
+		made[at] = p.Measure(offers[at]())
+		made[at].proposer = by[at]
+	})
+	if err != nil {
+		return err
+	}
+	p.candidates = append(p.candidates, slices.DeleteFunc(made, func(c *Candidate) bool { return c.K < 2 })...)
+	return nil
+}
+
+// tries is how many starts k-means gets: more where it has one k to find.
+func tries(ks []int) int {
+	if len(ks) == 1 {
+		return 5
+	}
+	return 1
+}
+
+// communities cuts a tree of communities. A tree that starts much finer than k
+// drifts on the way, so each serves a threefold range.
+func (p *Panel) communities(ks []int) (offers []offer, err error) {
+	if k := ks[0]; len(ks) == 1 { // a finer tree keeps small groups apart
+		fine, err := community.Grow(p.env, p.graph, 2*k+8)
+		if err != nil {
+			return nil, err
+		}
+		if fine.K >= k {
+			offers = append(offers, func() []int32 { return fine.Cut(k) })
+		}
+	}
+	var tree *community.Tree
+	for k := ks[len(ks)-1]; k >= ks[0]; k-- {
+		onRung := slices.Contains(ks, k)
+		if tree == nil || onRung && k >= 8 && tree.K > 3*k+10 {
+			if tree, err = community.Grow(p.env, p.graph, k); err != nil {
+				return nil, err
+			}
+		}
+		if from := tree; k <= from.K && (onRung || p.graph.N <= 5000) {
+			offers = append(offers, func() []int32 { return from.Cut(k) })
+		}
+	}
+	return offers, nil
+}
+
+func (p *Panel) centres(ks []int) (offers []offer, _ error) {
+	for _, k := range ks {
+		if p.cloud != nil {
+			offers = append(offers, func() []int32 { return compact.Partition(p.env, p.cloud.X, p.cloud.Weight, k, tries(ks)) })
+		}
+	}
+	return offers, nil
+}
+
+func (p *Panel) eigenvectors(ks []int) (offers []offer, _ error) {
+	// More vectors cost their square, and only a given k is worth that.
+	const most = 30
+	if len(ks) > 1 {
+		ks = slices.DeleteFunc(slices.Clone(ks), func(k int) bool { return k > max(most, ks[0]) })
+	}
+	share, weight := 1.0, slices.Repeat([]float64{1}, p.graph.N)
+	if p.cloud != nil {
+		share, weight = 0.01, p.cloud.Weight // its degrees are even already
+	}
+	vectors, err := regularized.Embed(p.env.Quiet(), p.graph, ks[len(ks)-1], share)
+	for _, k := range ks {
+		offers = append(offers, func() []int32 { return regularized.Partition(p.env, vectors, weight, k, tries(ks)) })
+	}
+	return offers, err
+}

@@ -1,0 +1,219 @@
+// Package panel gathers partitions from several proposers, and holds a vote.
+//
+// No one measure picks the right partition of real data: modularity halves large
+// clusters, and the silhouette prefers two. Their product is better, and still
+// noisy. So each partition votes, with a weight that rises with that product,
+// for all that resemble it, and the winner is the one with the highest expected
+// agreement. That is a level which several proposers find, and which explains the data.
+package panel
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/cloud"
+	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/judge"
+	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/mixture"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
+	"github.com/sqlcluster/sqlcluster/engine/internal/work"
+)
+
+// Candidate is a partition of the panel's nodes.
+type Candidate struct {
+	K     int
+	Label []int32
+	// Leak is 1 less its cohesion. Apart is its silhouette or, on a network, its cohesion.
+	Leak, Apart float64
+	// Merit is its modularity times the square of Apart. Where edges were observed it
+	// is what it saves in describing them, times Apart: many edges support a fine level.
+	Merit float64
+	// Evidence is 1 where chance can no longer give such clusters, and Weakest is
+	// that of the least distinct. On a cloud both are 0 until it is weighed.
+	Evidence, Weakest float64
+
+	proposer  int
+	tightness float64          // its modularity times the square of Apart
+	votes     float64          // its agreement with the others, weighed by their merit
+	mixture   *mixture.Mixture // set if that is where the labels come from
+}
+
+// Panel is a set of candidates, on a cloud or on a network.
+type Panel struct {
+	candidates []*Candidate
+
+	env   *work.Env
+	cloud *cloud.Cloud // nil for a network
+	graph *graph.Graph
+	// observed says that the edges are data, which chance could have drawn independently.
+	observed bool
+}
+
+// OnCloud returns an empty panel for the rows of a cloud.
+func OnCloud(env *work.Env, c *cloud.Cloud) *Panel { return &Panel{env: env, cloud: c, graph: c.Graph} }
+
+// OnNetwork returns an empty panel for the nodes of a graph.
+func OnNetwork(env *work.Env, g *graph.Graph, observed bool) *Panel {
+	return &Panel{env: env, graph: g, observed: observed}
+}
+
+// Measure makes a candidate of some labels, which it renumbers.
+func (p *Panel) Measure(label []int32) *Candidate { return p.measure(label, graph.Renumber(label)) }
+
+func (p *Panel) measure(label []int32, k int) *Candidate {
+	c := &Candidate{K: k, Label: label}
+	if k < 2 {
+		return c
+	}
+	flow := judge.FlowOf(p.graph, label, k)
+	c.Leak, c.Apart = 1-flow.Cohesion(), flow.Cohesion()
+	if p.cloud != nil {
+		c.Apart = judge.Silhouette(p.cloud, label, k)
+	}
+	apart := max(c.Apart, 1e-3)
+	c.tightness = max(flow.Modularity(), 1e-6) * apart * apart
+	if c.Merit = c.tightness; p.observed {
+		gain, cost := judge.Planted(p.graph, flow, label)
+		// Where nothing is saved the partitions still need an order.
+		c.Merit, c.Evidence = max(gain-cost, gain/10, 1e-9)*apart, gain/cost
+	}
+	return c
+}
+
+// Same is the agreement from which two partitions are the same answer.
+const Same = 0.9
+
+// Agreement is the adjusted Rand index of two candidates.
+func Agreement(a, b *Candidate) float64 { return judge.Agreement(a.Label, a.K, b.Label, b.K) }
+
+// A voter weighs its merit to one of these powers. For the second, see [Panel.Final].
+const sharpness, finalSharpness = 3, 0.5
+
+// Vote counts the votes, and puts the candidates in order of them.
+func (p *Panel) Vote() error { return p.vote(sharpness) }
+
+// voice is a proposer at one rung. It has one vote, however many partitions it offers there.
+type voice struct{ proposer, rung int }
+
+func (c *Candidate) voice() voice { return voice{c.proposer, rungOf(c.K)} }
+
+// vote weighs each voter by a power of its merit.
+func (p *Panel) vote(power float64) error {
+	shared, best := map[voice]float64{}, 0.0
+	for _, c := range p.candidates {
+		shared[c.voice()]++
+		best = max(best, c.Merit)
+	}
+	weight, total := make([]float64, len(p.candidates)), 0.0
+	for at, c := range p.candidates {
+		weight[at] = math.Pow(c.Merit/best, power) / shared[c.voice()]
+		total += weight[at]
+	}
+	err := p.env.For(len(p.candidates), 1, func(at, _, _ int) {
+		c := p.candidates[at]
+		c.votes = 0
+		for other, voter := range p.candidates {
+			if share := weight[other] / total; share > 1e-3 {
+				c.votes += share * Agreement(c, voter)
+			}
+		}
+	})
+	slices.SortStableFunc(p.candidates, func(a, b *Candidate) int { return cmp.Compare(b.votes, a.votes) })
+	return err
+}
+
+// weigh finds the evidence for some candidates.
+func (p *Panel) weigh(some []*Candidate) error {
+	return p.env.For(len(some), 1, func(at, _, _ int) {
+		if c := some[at]; p.cloud != nil {
+			dips := judge.DipsOf(p.cloud, c.Label, c.K)
+			c.Evidence, c.Weakest = dips.Evidence(), dips.Weakest()
+		}
+	})
+}
+
+// Leaders weighs and returns the candidates that have a chance: after a vote,
+// each proposer's first at each rung, and the first few of all.
+func (p *Panel) Leaders() (leaders []*Candidate, err error) {
+	const few = 16
+	seen := map[voice]bool{}
+	for at, c := range p.candidates {
+		if at < few || !seen[c.voice()] {
+			seen[c.voice()], leaders = true, append(leaders, c)
+		}
+	}
+	return leaders, p.weigh(leaders)
+}
+
+// Best returns the allowed candidate with the most votes, or nil. The vote finds
+// a level and hedges within it, so one with more merit takes its place if that is
+// the same answer or, on a network, has more communities that leak no more.
+func (p *Panel) Best(allowed func(*Candidate) bool) *Candidate {
+	at := slices.IndexFunc(p.candidates, allowed)
+	if at < 0 {
+		return nil
+	}
+	first, best := p.candidates[at], p.candidates[at]
+	for _, other := range p.candidates[at:] {
+		cleaner := p.cloud == nil && other.K > best.K && other.Apart > 0.99*first.Apart && other.tightness > first.tightness
+		if other.Merit > best.Merit && allowed(other) && (cleaner || Agreement(first, other) >= Same) {
+			best = other
+		}
+	}
+	return best
+}
+
+// Apart returns how far apart the clusters of the candidate with most merit are.
+func (p *Panel) Apart() float64 {
+	return slices.MaxFunc(p.candidates, byMerit).Apart
+}
+
+func byMerit(a, b *Candidate) int { return cmp.Compare(a.Merit, b.Merit) }
+
+// Final returns the best partition into k clusters, or nil if none was proposed.
+// On a network the tightest wins. On a cloud it would favour even sizes, so the
+// polished partitions vote almost as equals, and one with sound dips goes first.
+func (p *Panel) Final(k int) (*Candidate, error) {
+	p.candidates = slices.DeleteFunc(p.candidates, func(c *Candidate) bool { return c.K != k })
+	some := p.candidates
+	if err := p.env.For(len(some), 1, func(at, _, _ int) { some[at] = p.Polish(some[at]) }); err != nil || len(some) == 0 {
+		return nil, err
+	}
+	if err := p.weigh(some); err != nil {
+		return nil, err
+	}
+	if p.cloud == nil {
+		return slices.MaxFunc(some, func(a, b *Candidate) int { return cmp.Compare(a.tightness, b.tightness) }), nil
+	}
+	err := p.vote(finalSharpness)
+	return cmp.Or(p.Best(func(c *Candidate) bool { return c.Evidence >= 1 }), p.Best(func(*Candidate) bool { return true })), err
+}
+
+func (p *Panel) fit(c *Candidate, steps int) *mixture.Mixture {
+	data := mixture.Data{X: p.cloud.X, Weight: p.cloud.Weight, Blur: p.cloud.Blur, Rounding: 1}
+	return mixture.Fit(p.env, data, c.Label, c.K, steps)
+}
+
+// Polish returns the partition that a few steps of a mixture make of c, or c if
+// that loses a cluster or there is no cloud. More steps would fit the tails.
+func (p *Panel) Polish(c *Candidate) *Candidate {
+	if p.cloud == nil {
+		return c
+	}
+	const steps = 5
+	m, label := p.fit(c, steps), make([]int32, len(c.Label))
+	if m.Classify(p.cloud.X, label, nil); graph.Renumber(slices.Clone(label)) < c.K {
+		return c
+	}
+	polished := p.measure(label, c.K)
+	polished.mixture, polished.proposer, polished.Evidence = m, c.proposer, c.Evidence
+	return polished
+}
+
+// MixtureOf returns a model by which rows outside the cloud can join a candidate's clusters.
+func (p *Panel) MixtureOf(c *Candidate) *mixture.Mixture {
+	if c.mixture == nil {
+		c.mixture = p.fit(c, 1)
+	}
+	return c.mixture
+}

@@ -1,0 +1,323 @@
+package survey
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/cloud"
+	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/judge"
+	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/panel"
+	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/propose/spectral"
+	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/valley"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/dense"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
+)
+
+// convene has the panel gather partitions into lo to hi clusters, the spectral ones among them.
+func (s *Survey) convene(lo, hi int) (err error) {
+	s.env.Report("proposals", 0)
+	s.panel = panel.OnNetwork(s.env, s.in.Graph, s.in.Observed)
+	if s.in.Points != nil {
+		if s.cloud, err = cloud.New(s.env, s.in.Source); err != nil {
+			return err
+		}
+		s.panel = panel.OnCloud(s.env, s.cloud)
+	}
+	var given [][]int32
+	for _, c := range s.Spectral.Best {
+		if c != nil && lo <= c.K && c.K <= cmp.Or(s.limits.K, s.limits.Max) {
+			given = append(given, s.onPanel(c))
+		}
+	}
+	return s.panel.Gather(given, lo, hi)
+}
+
+// onPanel returns the labels that a spectral candidate gives to the panel's nodes.
+func (s *Survey) onPanel(c *spectral.Candidate) []int32 {
+	if s.cloud == nil {
+		return s.Spectral.Labels(c, nil)
+	}
+	return s.Spectral.Labels(c, s.cloud.Node)
+}
+
+// poll convenes the panel on every number of clusters, and has it vote.
+func (s *Survey) poll() error {
+	// Five rows are the fewest that make a cluster, and three nodes of a network.
+	most := s.in.Graph.N / 5
+	if s.in.Observed {
+		most = s.in.Graph.N / 3
+	}
+	if err := s.convene(2, min(s.limits.Max, max(most, s.limits.Min))); err != nil {
+		return err
+	}
+	return s.panel.Vote()
+}
+
+func (s *Survey) within(c *panel.Candidate) bool { return s.limits.Min <= c.K && c.K <= s.limits.Max }
+
+// contest picks among the partitions into the given number of clusters.
+func (s *Survey) contest() error {
+	if err := s.convene(s.K, s.K); err != nil {
+		return err
+	}
+	winner, err := s.panel.Final(s.K)
+	if winner == nil || err != nil {
+		return err
+	}
+	valleys, err := s.valleys(winner)
+	if err != nil || s.stands(winner, valleys) {
+		return err
+	}
+	s.adopt(winner, valleys, max(winner.Evidence, s.Levels[s.K].Evidence))
+	return nil
+}
+
+// elect takes the winner of the vote, if the data is more than one cloud and no deep valley overrules it.
+func (s *Survey) elect() error {
+	if err := s.poll(); err != nil {
+		return err
+	}
+	leaders, err := s.panel.Leaders()
+	if err != nil {
+		return err
+	}
+	// A winner needs some sign of dips, if any leader has one. Clusters of a few rows cannot show any.
+	const sign, fewRows = 0.6, 20
+	faint := func(c *panel.Candidate) bool {
+		return s.within(c) && (c.Evidence >= sign || s.cloud != nil && len(c.Label) < fewRows*c.K)
+	}
+	sound := func(c *panel.Candidate) bool { return s.within(c) && c.Evidence >= 1 }
+	winner := cmp.Or(s.panel.Best(faint), s.panel.Best(s.within))
+	if winner == nil {
+		return nil
+	}
+	evidence := max(winner.Evidence, s.vouched())
+	if evidence < 1 && s.cloud != nil {
+		blend, err := s.blend(winner)
+		if err != nil {
+			return err
+		}
+		s.Overlapping, evidence = blend >= 1, max(evidence, blend)
+	}
+	if fallback := s.panel.Best(sound); evidence < 1 && fallback != nil {
+		winner, evidence = fallback, fallback.Evidence
+	}
+	winner = s.panel.Polish(winner)
+	valleys, err := s.valleys(winner)
+	if err != nil {
+		return err
+	}
+	if s.stands(winner, valleys) || s.unbroken(winner, valleys) {
+		s.Overlapping = false
+		return nil
+	}
+	if evidence < 1 && s.cloud != nil && (s.in.Terrain.Chance.Wide() || s.in.Grain != nil) {
+		// A neck with no dip is the waist of a long cloud, or a step in a discrete column.
+		s.K = 1
+		for _, level := range s.Levels {
+			if level != nil {
+				level.Evidence = min(level.Evidence, evidence)
+			}
+		}
+	}
+	for _, c := range leaders {
+		s.note(c.K, Level{c.Evidence, math.NaN()})
+	}
+	if evidence >= 1 {
+		s.adopt(winner, valleys, evidence)
+	}
+	return nil
+}
+
+// vouched is the evidence that the valleys of a network give any winner. Where they find
+// clusters at any level, the data is not one cloud, and the vote sets the level.
+func (s *Survey) vouched() float64 {
+	if s.K < 2 || s.cloud != nil {
+		return 0
+	}
+	return s.Levels[s.K].Evidence
+}
+
+// blend is the evidence for groups that overlap with no dip between them.
+func (s *Survey) blend(winner *panel.Candidate) (float64, error) {
+	// Categories have no order along which one cloud could stretch, so a few that go together are groups.
+	const kindred = 3
+	if s.in.Kindred >= kindred {
+		return float64(s.in.Kindred) / kindred, nil
+	}
+	if s.cloud.X.Cols < 3 || s.bent() { // a cloud that curves is a blend too
+		return 0, nil
+	}
+	starts := [][]int32{winner.Label}
+	for k := 2; k <= 3; k++ {
+		if c := s.panel.Best(func(c *panel.Candidate) bool { return c.K == k }); c != nil && c != winner {
+			starts = append(starts, c.Label)
+		}
+	}
+	return judge.Blend(s.env, s.cloud, starts)
+}
+
+// refine looks, in the plane, for clusters whose valleys hold too few rows to pass by themselves.
+func (s *Survey) refine() error {
+	// More rows than this give a valley all the power that a dip has.
+	const mostRows = 20_000
+	if s.in.Points == nil || s.in.Graph.N > mostRows {
+		return nil
+	}
+	if err := s.poll(); err != nil {
+		return err
+	}
+	if _, err := s.panel.Leaders(); err != nil {
+		return err
+	}
+	winner := s.panel.Best(func(c *panel.Candidate) bool { return s.within(c) && c.Weakest >= valley.Doubtful })
+	if winner == nil || winner.K <= s.K {
+		return nil
+	}
+	dips := s.newDips(winner)
+	valleys, err := s.valleysOf(winner, s.splitBy(winner))
+	if evidence := max(dips.Evidence(), valleys.typical.Strength); err == nil && evidence >= 1 && valleys.typical.Strength >= valley.Doubtful {
+		s.adopt(s.panel.Polish(winner), valleys, evidence)
+	}
+	return err
+}
+
+// newDips measures only the clusters that c splits off. Borders that are already known must not vouch for them.
+func (s *Survey) newDips(c *panel.Candidate) judge.Dips {
+	dips := judge.DipsOf(s.cloud, c.Label, c.K)
+	floats.Mul(dips.Share, s.splitBy(c))
+	return dips
+}
+
+// splitBy has 1 for each cluster of c that is a piece of one of the spectral clusters, and 0 for one that is whole.
+func (s *Survey) splitBy(c *panel.Candidate) []float64 {
+	if s.K < 2 {
+		return slices.Repeat([]float64{1}, c.K)
+	}
+	shared, pieces, split := dense.New(c.K, s.K), make([]int, s.K), make([]float64, c.K)
+	for i, a := range s.onPanel(s.Spectral.Best[s.K]) {
+		shared.Row(int(c.Label[i]))[a]++
+	}
+	for a := range c.K {
+		pieces[floats.MaxIdx(shared.Row(a))]++
+	}
+	for a := range c.K {
+		split[a] = float64(min(1, pieces[floats.MaxIdx(shared.Row(a))]-1))
+	}
+	return split
+}
+
+func (s *Survey) adopt(winner *panel.Candidate, valleys boundaries, evidence float64) {
+	s.K, s.winner = winner.K, winner
+	s.note(s.K, Level{max(evidence, valleys.weakest.Strength), math.NaN()})
+	s.Levels[s.K].Depth = valleys.weakest.Depth
+}
+
+// boundaries sums up the valleys around the clusters of a partition.
+type boundaries struct {
+	// typical is what the clusters of half the rows reach.
+	weakest, typical valley.Evidence
+}
+
+func (s *Survey) valleys(c *panel.Candidate) (boundaries, error) {
+	return s.valleysOf(c, slices.Repeat([]float64{1}, c.K))
+}
+
+// valleysOf takes the typical valley among the clusters that count.
+func (s *Survey) valleysOf(c *panel.Candidate, counts []float64) (b boundaries, err error) {
+	label, _, err := s.extend(c)
+	if err != nil {
+		return b, err
+	}
+	all, err := valley.NewPartition(s.env, s.in.Terrain, label, c.K).Boundaries()
+	sizes := graph.Group(label, c.K).Sum(s.in.Mass)
+	var depths, strengths, shares []float64
+	b.weakest = valley.Certain()
+	for _, one := range all {
+		b.weakest = b.weakest.Weaker(one.Evidence)
+		depths, strengths, shares = append(depths, one.Depth), append(strengths, one.Strength), append(shares, sizes[one.From]*counts[one.From])
+	}
+	b.typical = valley.Evidence{Depth: judge.WeightedMedian(depths, shares), Strength: judge.WeightedMedian(strengths, shares)}
+	return b, err
+}
+
+// unbroken says that the graph shows a winner to be slices of a ring, a sheet or
+// a lattice. Those have dips along straight lines, and communities, but no valleys.
+func (s *Survey) unbroken(winner *panel.Candidate, b boundaries) bool {
+	const shallow = 0.5 // a dip of 40%
+	seen := max(b.typical.Strength/valley.Doubtful, b.typical.Depth/shallow)
+	switch {
+	case s.cloud != nil:
+		return seen < 1 && s.bent()
+	case s.K > 1:
+		return seen < 1
+	}
+	// Where no level has valleys of its own, the winner's must be twice as plain.
+	// But hubs fill the valleys between communities that leak.
+	return seen < 2 && (winner.Leak < 1.0/3 || evenDegrees(s.in.Graph))
+}
+
+// evenDegrees says that few nodes have under a third of the mean number of
+// edges, as in a graph that was made from distances.
+func evenDegrees(g *graph.Graph) bool {
+	poor := 0
+	for i := range g.N {
+		if to, _ := g.Row(i); 3*len(to)*g.N < len(g.To) {
+			poor++
+		}
+	}
+	return 10*poor < g.N
+}
+
+// bent says that the rows lie on a curve or a sheet that goes around their centre.
+func (s *Survey) bent() bool {
+	return !s.in.Terrain.Chance.Wide() && judge.Hollow(s.cloud, make([]int32, len(s.cloud.Node)), 1)[0]
+}
+
+const (
+	// sealed is a leak that is as good as none.
+	sealed = 0.003
+	// tighter is how many times less a partition must leak than the winner, to overrule it.
+	tighter = 3
+)
+
+// stands says whether the spectral partition overrules the winner of the vote,
+// which favours round clusters of like size. It does where its valleys are deep,
+// and its clusters are either of another shape or wholly apart.
+func (s *Survey) stands(winner *panel.Candidate, valleys boundaries) bool {
+	if s.K < 2 {
+		return false
+	}
+	evidence := s.Levels[s.K].Evidence
+	own := s.panel.Measure(s.onPanel(s.Spectral.Best[s.K]))
+	if own.K < s.K { // it has clusters too small for the sample
+		return evidence >= 1 && (own.K < 2 || panel.Agreement(own, winner) >= panel.Same || own.Leak < sealed)
+	}
+	tight := evidence >= 1 && tighter*(own.Leak+sealed) < winner.Leak
+	if s.cloud == nil {
+		return tight && valleys.typical.Strength < 1 && own.Merit > winner.Merit/2
+	}
+	dips := judge.DipsOf(s.cloud, own.Label, own.K)
+	hollow := 0.0
+	for a, is := range judge.Hollow(s.cloud, own.Label, own.K) {
+		if is {
+			hollow += dips.Share[a]
+		}
+	}
+	switch {
+	case hollow > 1.0/3 && evidence >= valley.Doubtful && !s.in.Terrain.Chance.Wide():
+		return true
+	case tight && own.Apart < 0.8*s.panel.Apart() && slices.Max(dips.Share) < 0.9:
+		return true
+	case evidence >= 1 && own.K > winner.K && dips.Weakest() >= 1 && panel.Agreement(own, winner) >= panel.Same:
+		return true // it adds small groups, which a vote cannot see
+	}
+	apart := own.Leak < sealed || tight && own.K < winner.K && own.Merit > winner.Merit
+	if evidence < 1 || !apart || dips.Evidence() < 1 || own.Merit <= winner.Merit/2 {
+		return false
+	}
+	return own.K >= winner.K || s.newDips(winner).Evidence() < 1
+}
