@@ -27,6 +27,8 @@ const readFormat1 = `
 	-- expect nothing
 	SELECT * FROM was_spectrum EXCEPT SELECT k, eigenvalue, gap, min_certainty, accepted, chosen, valley FROM fuzzy_spectrum('friends');
 	-- expect nothing
+	SELECT count(*) > 0, count(evidence) FROM fuzzy_spectrum('friends');
+	-- expect: 1|0
 	SELECT * FROM was_summary EXCEPT SELECT name, value FROM fuzzy_summary('shop');
 	-- expect nothing
 	SELECT * FROM was_profile EXCEPT SELECT cluster, feature, mean, stddev FROM fuzzy_profile('shop');

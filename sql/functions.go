@@ -1,6 +1,7 @@
 package sql
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/sqlcluster/sqlcluster/engine/metrics"
@@ -19,7 +20,8 @@ const version = "0.1.0"
 // page are all driven by these.
 type function struct {
 	name, kind string
-	// parameters is for help, and columns declares what a table gives.
+	// parameters is for help, and columns declares what a table gives. Those that
+	// SELECT * leaves out come last, after a semicolon.
 	parameters, columns string
 	help                string
 	bind                func(s *session, f *function) shim.Function
@@ -40,7 +42,7 @@ func functions() []function {
 			"cluster INTEGER, certainty REAL, size INTEGER, mass REAL, representative, path TEXT",
 			"each cluster's certainty, the items it wins, the sum of its weights, its most typical item and its place in a hierarchy", listing},
 		{"fuzzy_spectrum", "table", fitParameters,
-			"k INTEGER, eigenvalue REAL, gap REAL, min_certainty REAL, accepted INTEGER, chosen INTEGER, valley REAL",
+			"k INTEGER, eigenvalue REAL, gap REAL, min_certainty REAL, accepted INTEGER, chosen INTEGER, valley REAL; evidence REAL",
 			"the evidence for each number of clusters; NULL where it was not evaluated", listing},
 		{"fuzzy_summary", "table", fitParameters, "name TEXT, value",
 			"facts about the run, every option as resolved, and a row for each warning", listing},
@@ -74,14 +76,33 @@ func functions() []function {
 	}
 }
 
-// columnNames returns the names of a table's columns.
-func (f *function) columnNames() []string {
-	var names []string
-	for declaration := range strings.SplitSeq(f.columns, ", ") {
+// declarations returns those of a table's visible columns, and of its hidden ones.
+func (f *function) declarations() (visible, hidden []string) {
+	first, rest, some := strings.Cut(f.columns, "; ")
+	if some {
+		hidden = strings.Split(rest, ", ")
+	}
+	return strings.Split(first, ", "), hidden
+}
+
+// columnNames returns the names of a table's columns, the hidden ones last.
+func (f *function) columnNames() []string { return namesIn(slices.Concat(f.declarations())) }
+
+func namesIn(declarations []string) (names []string) {
+	for _, declaration := range declarations {
 		name, _, _ := strings.Cut(declaration, " ")
 		names = append(names, name)
 	}
 	return names
+}
+
+// describe returns what help says that a function gives, and its purpose with any hidden columns.
+func (f *function) describe() (returns any, help string) {
+	visible, hidden := f.declarations()
+	if help = f.help; hidden != nil {
+		help += "; hidden: " + strings.Join(namesIn(hidden), ", ")
+	}
+	return orNull(strings.Join(namesIn(visible), ", ")), help
 }
 
 // namesTaken says how many of each function's first arguments name a table or a model.
@@ -106,7 +127,8 @@ func init() {
 		conn.OnClose(s.close)
 		for _, f := range functions() {
 			bound := f.bind(s, &f)
-			bound.Name, bound.Columns = f.name, strings.Split(f.columns, ", ")
+			bound.Name = f.name
+			bound.Columns, bound.Hidden = f.declarations()
 			if err := conn.Add(bound); err != nil {
 				return err
 			}
@@ -124,7 +146,8 @@ func bindHelp(_ *session, self *function) shim.Function {
 	return shim.Function{Pure: true, Open: func([]string) (shim.Stream, error) {
 		page := shim.Page{Width: len(self.columnNames())}
 		for _, f := range functions() {
-			page.Values.Add(f.kind, f.name, f.name+"("+f.parameters+")", orNull(strings.Join(f.columnNames(), ", ")), nil, f.help)
+			returns, help := f.describe()
+			page.Values.Add(f.kind, f.name, f.name+"("+f.parameters+")", returns, nil, help)
 		}
 		for _, o := range request.Options() {
 			page.Values.Add("option", o.Name, o.Values, nil, o.Default, o.Help)

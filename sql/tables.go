@@ -33,7 +33,7 @@ var listings = map[string]func(c *clustering, rows *cell.List){
 			if x.Evaluated {
 				accepted = x.Accepted
 			}
-			rows.Add(x.K, x.Eigenvalue, x.Gap, x.MinCertainty, accepted, x.Chosen, x.Valley)
+			rows.Add(x.K, x.Eigenvalue, x.Gap, x.MinCertainty, accepted, x.Chosen, x.Valley, x.Evidence)
 		}
 	},
 	"fuzzy_summary": (*clustering).summarize,

@@ -83,3 +83,15 @@ SELECT a.id % 2, fuzzy_ari(a.name, a.id), fuzzy_misclassification(b.id > 150, b.
 FROM points AS a, points AS b GROUP BY 1;
 -- expect: 0|1.0|1
 -- expect: 1|1.0|1
+
+-- A hidden column is read by name, from a call and from a model, and is no argument.
+CREATE TABLE levels AS SELECT * FROM fuzzy_spectrum('points', 'x', 'y');
+SELECT count(*) FROM pragma_table_info('levels');
+-- expect: 7
+SELECT k, evidence >= 1 FROM fuzzy_spectrum('points', 'x', 'y') WHERE chosen;
+-- expect: 3|1
+SELECT count(*) FROM fuzzy_spectrum('points', 'x', 'y') WHERE accepted IS NOT (evidence >= 1);
+-- expect: 0
+CREATE VIRTUAL TABLE weighed USING fuzzy_model(points, x, y);
+SELECT k FROM fuzzy_spectrum('points', 'x', 'y') WHERE k = 3 AND evidence = (SELECT evidence FROM fuzzy_spectrum('weighed') WHERE chosen);
+-- expect: 3

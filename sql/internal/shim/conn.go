@@ -81,6 +81,8 @@ type Function struct {
 	Open func(arguments []string) (Stream, error)
 	// Columns declares a table's columns, such as "weight REAL".
 	Columns []string
+	// Hidden declares those that SELECT * leaves out. In a page they follow the others.
+	Hidden []string
 	// Keyed says that the table's pages are not of the shape [Cells].
 	Keyed bool
 	// Stored, if set, makes it a module for CREATE VIRTUAL TABLE.
@@ -127,7 +129,13 @@ func (c *Conn) Add(f Function) error {
 	}
 	declaration := C.CString(strings.Join(columns, ", "))
 	defer C.free(unsafe.Pointer(declaration))
-	return c.check(C.fc_add_table(c.c, id, name, declaration, C.int(len(f.Columns)), flags))
+	var list strings.Builder
+	for _, column := range f.Hidden {
+		list.WriteString(column + " ,")
+	}
+	hidden := C.CString(list.String())
+	defer C.free(unsafe.Pointer(hidden))
+	return c.check(C.fc_add_table(c.c, id, name, declaration, hidden, C.int(len(f.Columns)), flags))
 }
 
 func bit(b bool) C.int {

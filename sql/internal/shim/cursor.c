@@ -251,8 +251,10 @@ int fc_cursor_column(sqlite3_vtab_cursor *cursor, sqlite3_context *context, int 
   const fc_cursor *c = (fc_cursor *)cursor;
   const fc_page *p = &c->answer->page;
   const fc_list *arguments = &c->answer->arguments;
-  int argument = column - table_of(c)->function->columns;
-  if (argument >= 0) {
+  int argument = column - table_of(c)->function->columns, hidden = column - table_of(c)->first_hidden;
+  if (hidden >= 0) {
+    fc_result(context, &p->cells[c->item * p->width + table_of(c)->function->columns + hidden], p->bytes);
+  } else if (argument >= 0) {
     /* SQLite compares later arguments with their columns, whatever the plan says. */
     if (argument < arguments->count) fc_result(context, &arguments->cells[argument], arguments->bytes);
   } else if (p->shape == FC_CELLS) {

@@ -26,6 +26,10 @@ static int gives_order(sqlite3 *db, const sqlite3_index_info *info) {
   return is_utf8(db);
 }
 
+static int is_argument(const fc_table *table, int column) {
+  return column >= table->function->columns && column < table->first_hidden;
+}
+
 static int is_constant(sqlite3_index_info *info, int i) {
   sqlite3_value *value;
   return sqlite3_vtab_rhs_value(info, i, &value) == SQLITE_OK;
@@ -36,13 +40,13 @@ static int is_constant(sqlite3_index_info *info, int i) {
 ** SQLite checks each row again by its own rules of affinity and collation, so
 ** the cursor need only never skip one that meets them. But an IN that is taken
 ** a value at a time is checked without its affinity, so it must be taken whole. */
-static int plan_lookup(sqlite3_index_info *info, int columns, char *letter) {
+static int plan_lookup(sqlite3_index_info *info, const fc_table *table, char *letter) {
   /* SQLite tells IN from = only among the first 32 constraints. Those that
   ** arguments push past that are ones it has derived, and are safe. */
   int visible = 0;
   for (int i = 0; i < info->nConstraint && visible < 32; i++) {
     const struct sqlite3_index_constraint *c = &info->aConstraint[i];
-    visible += c->iColumn < columns;
+    visible += !is_argument(table, c->iColumn);
     if (!c->usable || c->iColumn != 0 || (c->op != SQLITE_INDEX_CONSTRAINT_EQ && c->op != SQLITE_INDEX_CONSTRAINT_IS)) continue;
     const char *collation = sqlite3_vtab_collation(info, i);
     int folded = !sqlite3_stricmp(collation, "NOCASE") || !sqlite3_stricmp(collation, "RTRIM");
@@ -83,13 +87,13 @@ static char bound_letter(sqlite3_index_info *info, int i) {
 
 /* Passes the arguments to xFilter in order, after some other values. Returns their number,
 ** 0 if there is a gap among them, or -1 if one is not yet known at this point of a join. */
-static int plan_arguments(sqlite3_index_info *info, int columns, int after) {
+static int plan_arguments(sqlite3_index_info *info, const fc_table *table, int after) {
   int usable[FC_MAX_ARGUMENTS] = {0}; /* 1 + the constraint; -1 if none is usable */
   int count = 0;
   for (int i = 0; i < info->nConstraint; i++) {
     const struct sqlite3_index_constraint *c = &info->aConstraint[i];
-    int argument = c->iColumn - columns;
-    if (argument < 0 || c->op != SQLITE_INDEX_CONSTRAINT_EQ) continue;
+    int argument = c->iColumn - table->function->columns;
+    if (!is_argument(table, c->iColumn) || c->op != SQLITE_INDEX_CONSTRAINT_EQ) continue;
     if (usable[argument] <= 0) usable[argument] = c->usable ? i + 1 : -1;
     if (argument >= count) count = argument + 1;
   }
@@ -100,6 +104,19 @@ static int plan_arguments(sqlite3_index_info *info, int columns, int after) {
     info->aConstraintUsage[usable[a] - 1] = (struct sqlite3_index_constraint_usage){.argvIndex = after + a + 1, .omit = 1};
   }
   return count;
+}
+
+/* Refuses a call that reaches the spare argument, after which it would fill the hidden results. */
+static int refuse_excess(fc_table *table, const sqlite3_index_info *info) {
+  for (int i = 0; i < info->nConstraint; i++) {
+    if (info->aConstraint[i].iColumn != table->first_hidden - 1) continue;
+    const fc_cell *name = &table->definition.cells[1];
+    sqlite3_free(table->base.zErrMsg);
+    table->base.zErrMsg = sqlite3_mprintf("too many arguments on %.*s() - max %d", (int)name->size, table->definition.bytes + name->word,
+                                          table->first_hidden - 1 - table->function->columns);
+    return 1;
+  }
+  return 0;
 }
 
 /* Returns a number for the statement that is being prepared, which is the
@@ -113,13 +130,15 @@ static int statement_number(fc_conn *conn) {
 }
 
 int fc_best_index(sqlite3_vtab *base, sqlite3_index_info *info) {
-  const fc_function *function = ((fc_table *)base)->function;
+  fc_table *table = (fc_table *)base;
+  const fc_function *function = table->function;
+  if (function->flags & FC_ARGUMENTS && refuse_excess(table, info)) return SQLITE_ERROR;
   int keyed = function->flags & FC_KEYED;
   /* The lookup comes first, as only the first 32 values can be lists. */
   char letter = 0;
-  int lookup = keyed ? plan_lookup(info, function->columns, &letter) : -1, count = lookup >= 0;
+  int lookup = keyed ? plan_lookup(info, table, &letter) : -1, count = lookup >= 0;
   if (function->flags & FC_ARGUMENTS) {
-    int arguments = plan_arguments(info, function->columns, count);
+    int arguments = plan_arguments(info, table, count);
     if (arguments < 0) return SQLITE_CONSTRAINT;
     if (arguments == 0) {
       /* Older versions ask about each term of an OR without the arguments. That

@@ -62,25 +62,26 @@ static void free_function(void *pointer) {
   sqlite3_free(function);
 }
 
-static fc_function *new_function(fc_conn *conn, int id, int flags, const char *declaration) {
+static fc_function *new_function(fc_conn *conn, int id, int flags, const char *declaration, const char *hidden) {
   size_t size = strlen(declaration) + 1;
-  fc_function *function = sqlite3_malloc64(sizeof *function + size);
+  fc_function *function = sqlite3_malloc64(sizeof *function + size + strlen(hidden) + 1);
   if (!function) return NULL;
   *function = (fc_function){.conn = conn, .id = id, .flags = flags};
   function->declaration = memcpy(function + 1, declaration, size);
+  function->hidden = strcpy(function->declaration + size, hidden);
   conn->references++;
   return function;
 }
 
-int fc_add_table(fc_conn *conn, int id, const char *name, const char *declaration, int columns, int flags) {
-  fc_function *function = new_function(conn, id, flags, declaration);
+int fc_add_table(fc_conn *conn, int id, const char *name, const char *declaration, const char *hidden, int columns, int flags) {
+  fc_function *function = new_function(conn, id, flags, declaration, hidden);
   if (!function) return SQLITE_NOMEM;
   function->columns = columns;
   return sqlite3_create_module_v2(conn->db, name, fc_module(flags), function, free_function);
 }
 
 int fc_add_function(fc_conn *conn, int id, const char *name, int arguments, int flags, int aggregate) {
-  fc_function *function = new_function(conn, id, flags, "");
+  fc_function *function = new_function(conn, id, flags, "", "");
   if (!function) return SQLITE_NOMEM;
   int traits = SQLITE_UTF8 | (flags & FC_PURE ? SQLITE_DETERMINISTIC | SQLITE_INNOCUOUS : 0) |
                (flags & FC_SCORES ? SQLITE_INNOCUOUS | SQLITE_SUBTYPE : 0);

@@ -67,6 +67,7 @@ typedef struct fc_function {
   fc_conn *conn;
   int id, flags, columns;
   char *declaration; /* its visible columns */
+  char *hidden;      /* those that SELECT * leaves out, each as name, space, type and comma */
 } fc_function;
 
 enum fc_op {
@@ -94,7 +95,7 @@ uintptr_t fc_last_registered(void);
 int fc_go(const fc_function *function, fc_call *call);
 void fc_release(uintptr_t handle);
 void fc_fail(fc_call *call, const char *message, int size);
-int fc_add_table(fc_conn *conn, int id, const char *name, const char *declaration, int columns, int flags);
+int fc_add_table(fc_conn *conn, int id, const char *name, const char *declaration, const char *hidden, int columns, int flags);
 int fc_add_function(fc_conn *conn, int id, const char *name, int arguments, int flags, int aggregate);
 
 /* signals.c: says whether the thread is about to run Go or the host's code, and returns which it was. */
@@ -132,6 +133,7 @@ const char *fc_message(fc_conn *conn);
 typedef struct fc_table {
   sqlite3_vtab base;
   const fc_function *function;
+  int first_hidden;         /* the arguments, or a stored table's command, lie between the visible columns and this */
   fc_list definition;       /* a stored table's schema, name and arguments */
   struct fc_cursor *opened; /* the cursor just opened, until it is used */
 } fc_table;

@@ -1,4 +1,6 @@
 /* The virtual tables: declaring them, and the life of a stored one. */
+#include <string.h>
+
 #include "shim.h"
 
 int fc_table_go(fc_table *table, fc_call *call) {
@@ -30,14 +32,30 @@ static int disconnect(sqlite3_vtab *base) {
 
 /* Arguments are hidden columns, named so that no joined table has the same. A
 ** stored table has one, under its own name, that takes commands; its type is
-** the module's name, by which the table can be told from others. */
-static int declare(sqlite3 *db, const fc_function *function, const char *module, const char *name) {
+** the module's name, by which the table can be told from others.
+**
+** Hidden results come last, as a call fills hidden columns in order. One argument
+** more than the limit is declared, so that the plan can refuse it. */
+static int declare(sqlite3 *db, fc_table *table, const char *module, const char *name) {
+  const fc_function *function = table->function;
   sqlite3_str *text = sqlite3_str_new(db);
   sqlite3_str_appendf(text, "CREATE TABLE x(%s", function->declaration);
-  if (function->flags & FC_STORED) sqlite3_str_appendf(text, ", \"%w\" %s HIDDEN", name, module);
+  table->first_hidden = function->columns;
+  if (function->flags & FC_STORED) {
+    sqlite3_str_appendf(text, ", \"%w\" %s HIDDEN", name, module);
+    table->first_hidden++;
+  }
   if (function->flags & FC_ARGUMENTS) {
     int room = sqlite3_limit(db, SQLITE_LIMIT_COLUMN, -1) - function->columns;
-    for (int i = 1; i <= FC_MAX_ARGUMENTS && i <= room; i++) sqlite3_str_appendf(text, ",\"fuzzy argument %d\" HIDDEN", i);
+    for (const char *comma = function->hidden; (comma = strchr(comma, ',')); comma++) room--;
+    for (int i = 1; i <= FC_MAX_ARGUMENTS + 1 && i <= room; i++, table->first_hidden++) {
+      sqlite3_str_appendf(text, ",\"fuzzy argument %d\" HIDDEN", i);
+    }
+  }
+  for (const char *column = function->hidden; *column; column = strchr(column, ',') + 1) {
+    /* A stored table may have had this name before the column did. */
+    int length = strcspn(column, " "), taken = (int)strlen(name) == length && !sqlite3_strnicmp(name, column, length);
+    sqlite3_str_appendf(text, ",%s%.*s HIDDEN", taken ? "fuzzy_" : "", (int)strcspn(column, ","), column);
   }
   sqlite3_str_appendall(text, ")");
   char *statement = sqlite3_str_finish(text);
@@ -59,7 +77,7 @@ static int open_table(int create, sqlite3 *db, const fc_function *function, int 
     code = call_stored(table, FC_CREATE, NULL);
     sqlite3_set_last_insert_rowid(db, rowid);
   }
-  if (!code) code = declare(db, function, words[0], words[2]);
+  if (!code) code = declare(db, table, words[0], words[2]);
   if (code) {
     *error = sqlite3_mprintf("%s", table->base.zErrMsg ? table->base.zErrMsg : sqlite3_errmsg(db));
     disconnect(&table->base);
@@ -96,9 +114,9 @@ static int is_shadow(const char *suffix) {
 static int update(sqlite3_vtab *base, int count, sqlite3_value **values, sqlite3_int64 *rowid) {
   fc_table *table = (fc_table *)base;
   sqlite3_int64 last = sqlite3_last_insert_rowid(table->function->conn->db);
-  int alone = count > 1;
-  for (int i = 0; i < count - 1; i++) alone &= sqlite3_value_type(values[i]) == SQLITE_NULL;
-  const char *command = alone ? (const char *)sqlite3_value_text(values[count - 1]) : NULL;
+  int at = 2 + table->function->columns, alone = count > at;
+  for (int i = 0; i < count; i++) alone &= i == at || sqlite3_value_type(values[i]) == SQLITE_NULL;
+  const char *command = alone ? (const char *)sqlite3_value_text(values[at]) : NULL;
   int code = call_stored(table, FC_COMMAND, command ? command : "");
   sqlite3_set_last_insert_rowid(table->function->conn->db, last);
   *rowid = last;
