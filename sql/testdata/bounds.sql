@@ -7,14 +7,15 @@ SELECT count(*) > 1 FROM fuzzy_certainties('cloud', 'min_k=2');
 SELECT count(*) FROM fuzzy_summary('cloud', 'min_k=2') WHERE name = 'warning' AND value LIKE '%segments of a single cloud%';
 -- expect: 1
 
--- A group under min_size that touches no other is set aside.
+-- A group under min_size joins one that it touches, or else is set aside.
 CREATE TEMP VIEW uneven AS SELECT id, x, y FROM points WHERE id <= 220;
 SELECT count(*) FROM fuzzy_certainties('uneven');
 -- expect: 3
-SELECT count(*), min(size) > 90 FROM fuzzy_certainties('uneven', 'min_size=30');
--- expect: 2|1
-SELECT count(*) FROM fuzzy_labels('uneven', 'min_size=15%') WHERE status = 'outlier' AND item > 200;
--- expect: 20
+SELECT count(*), sum(size) FROM fuzzy_certainties('uneven', 'min_size=30');
+-- expect: 2|220
+CREATE TEMP VIEW remote AS SELECT id, x, y + 40 * (id > 200) AS y FROM uneven;
+SELECT count(*), min(item) FROM fuzzy_labels('remote', 'scale=none', 'min_size=15%') WHERE status = 'outlier';
+-- expect: 20|201
 
 -- importance decides between two ways to halve a table, in a stored model too.
 CREATE TABLE corners AS SELECT id, id % 2 * 9 + sin(id) AS a, id / 2 % 2 * 9 + cos(1.7 * id) AS b FROM points;
