@@ -14,6 +14,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/database"
+	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/importer"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/printer"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/script"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/shell"
@@ -59,10 +60,11 @@ func usage() string {
 		declare(fs)
 		return "\n" + title + "\n" + shell.FlagHelp(fs)
 	}
-	return `Usage: sqlcluster [flags] [DATABASE | FILE.csv ...] ['SQL or .command' ...]
+	return `Usage: sqlcluster [flags] [DATABASE | FILE ...] ['SQL or .command' ...]
 
-A SQLite shell with fuzzy clustering. A CSV or TSV file becomes a table named
-after it. With no SQL, commands come from standard input; enter .help for a list.
+A SQLite shell with fuzzy clustering. A CSV, Excel, Parquet or JSON file becomes
+a table named after it, and - reads standard input into the table stdin. With no
+SQL, commands come from standard input; enter .help for a list.
 
   sqlcluster sales.csv '.cluster sales'
   sqlcluster sales.csv '.report sales.html sales price quantity k=3'
@@ -143,8 +145,7 @@ func place(c *shell.Config, arg string) {
 	switch {
 	case len(c.Commands) > 0, err != nil && commandSyntax.MatchString(arg):
 		c.Commands = append(c.Commands, arg)
-	// Workbooks and archives go to the importer to be told what they are.
-	case endsIn(".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xls", ".ods", ".gz"):
+	case importer.Takes(arg):
 		c.Files = append(c.Files, arg)
 	case c.Database == "" && (len(c.Files) == 0 || endsIn(".db", ".sqlite", ".sqlite3")):
 		c.Database = cmp.Or(arg, database.Memory)

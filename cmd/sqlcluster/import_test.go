@@ -29,7 +29,11 @@ func TestImport(t *testing.T) {
 		{"doubt", "", args("doubt.csv", "SELECT 1"), "", `doubt.csv: line 2: "1.234"`, 1},
 		{"settled by a flag", "", args("-decimal", "comma", "doubt.csv", "SELECT a FROM doubt"), "1234\n", "", 0},
 		{"settled in the command", "", args(".import doubt.csv t --decimal point", "SELECT a FROM t"), "1.234\n", "", 0},
-		{"workbook", "", args("book.xlsx"), "", "save the sheet as CSV", 1},
+		{"workbook", "", args("book.xlsx"), "", "book.xlsx: the workbook is damaged", 1},
+		{"standard input", files["a.csv"], args("-", "SELECT sum(price) FROM stdin"), "3.5\n", "", 0},
+		{"standard input as JSON", `{"a": 1} {"a": 2}`, args(".import - t", "SELECT sum(a) FROM t"), "3\n", "", 0},
+		{"standard input twice", files["a.csv"], args("-", ".import - t"), "", "standard input is already in use", 1},
+		{"standard input and no command", files["a.csv"], args("-"), "", "the commands must be arguments", 1},
 		{"one name twice", "", args("a.csv", "./a.csv"), "", `already a table "a"`, 1},
 		{"a folder", "", args(".import . t"), "", "is a directory", 1},
 

@@ -1,9 +1,9 @@
 // Sqlcluster is a SQLite shell with fuzzy clustering built in. It reads
-// databases and CSV files, and explains, plots and reports their clusters.
+// databases and files of data, and explains, plots and reports their clusters.
 //
 // Usage:
 //
-//	sqlcluster [flags] [DATABASE | FILE.csv ...] ['SQL or .command' ...]
+//	sqlcluster [flags] [DATABASE | FILE ...] ['SQL or .command' ...]
 //
 // Run sqlcluster -help for the flags, and .help inside it for the commands.
 package main

@@ -73,6 +73,24 @@ func (db *DB) Exec(ctx context.Context, query string, args ...any) error {
 	return err
 }
 
+// Atomically runs work in a savepoint. Its statements that write must not be
+// interrupted, because SQLite would then roll back the user's enclosing transaction too.
+func (db *DB) Atomically(work func() error) error {
+	ctx := context.Background()
+	if err := db.Exec(ctx, "SAVEPOINT sqlcluster_write"); err != nil {
+		return err
+	}
+	err := work()
+	if err == nil {
+		err = db.Exec(ctx, "RELEASE sqlcluster_write")
+	}
+	if err != nil {
+		// This fails only where SQLite has already rolled back, as on a full disk.
+		_ = db.Exec(ctx, "ROLLBACK TO sqlcluster_write; RELEASE sqlcluster_write")
+	}
+	return err
+}
+
 // Prepare compiles a statement to be run many times.
 func (db *DB) Prepare(ctx context.Context, query string) (*sql.Stmt, error) {
 	return db.conn.PrepareContext(ctx, query)

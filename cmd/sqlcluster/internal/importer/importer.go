@@ -1,17 +1,14 @@
-// Package importer loads a delimited file into a table, whole or not at all.
+// Package importer loads a file of any format that it knows into a table, whole or not at all.
 package importer
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"io"
-	"os"
 	"slices"
 	"strings"
 
-	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/csvfile"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/database"
+	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/tabular"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/text"
 )
 
@@ -21,71 +18,46 @@ const batchValues = 512
 
 // Import reads the file at path into a table of a schema, or of any schema if
 // that is empty, and creates the table if need be.
-func Import(ctx context.Context, db *database.DB, path, schema, name string, options csvfile.Options) (*csvfile.File, error) {
-	source, size, err := openTwice(ctx, path)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = source.Close() }() // only read
+func Import(ctx context.Context, db *database.DB, path, schema, name string, options tabular.Options) (*tabular.Table, error) {
 	table, err := db.Describe(ctx, schema, name)
 	if err != nil {
 		return nil, err
 	}
 	options.Into = table.Columns
-	file, err := csvfile.Open(ctx, source, size, options)
-	if err == nil {
-		err = atomically(db, func() error { return load(db, file, table) })
+	in := &input{ctx: ctx, name: path, options: options}
+	defer in.close()
+	var file *tabular.Table
+	if err = in.open(); err == nil {
+		err = db.Atomically(func() (err error) {
+			defer recoverAs(&err)
+			if file, err = in.read(); err != nil {
+				return err
+			}
+			return load(db, file, table)
+		})
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+		return nil, fmt.Errorf("%s: %w", Label(path), err)
 	}
 	return file, nil
 }
 
-// openTwice opens a file for repeated reading. A pipe is first copied to a
-// temporary file, which has no name and so cannot be left behind.
-func openTwice(ctx context.Context, path string) (*os.File, int64, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, 0, err
+// Label names a path in messages.
+func Label(path string) string {
+	if path == Stdin {
+		return "standard input"
 	}
-	if info, err := f.Stat(); err == nil && info.Mode().IsRegular() {
-		return f, info.Size(), nil
-	}
-	defer func() { _ = f.Close() }() // only read
-	defer context.AfterFunc(ctx, func() { _ = f.Close() })()
-	spool, err := os.CreateTemp("", "sqlcluster-import-")
-	if err != nil {
-		return nil, 0, err
-	}
-	_ = os.Remove(spool.Name()) // the import does not depend on it
-	size, err := io.Copy(spool, struct{ io.Reader }{f})
-	if err != nil {
-		return nil, 0, errors.Join(err, spool.Close())
-	}
-	return spool, size, nil
+	return path
 }
 
-// atomically runs work in a savepoint. Its statements are never interrupted,
-// because SQLite would then roll back the user's enclosing transaction too; a
-// cancelled import stops in the file reader instead.
-func atomically(db *database.DB, work func() error) error {
-	ctx := context.Background()
-	if err := db.Exec(ctx, "SAVEPOINT sqlcluster_import"); err != nil {
-		return err
+// recoverAs reports the panic of a decoder that has trusted its file.
+func recoverAs(err *error) {
+	if r := recover(); r != nil {
+		*err = fmt.Errorf("the file is damaged, or of a kind that cannot be read: %v", r)
 	}
-	err := work()
-	if err == nil {
-		err = db.Exec(ctx, "RELEASE sqlcluster_import")
-	}
-	if err != nil {
-		// This fails only where SQLite has already rolled back, as on a full disk.
-		_ = db.Exec(ctx, "ROLLBACK TO sqlcluster_import; RELEASE sqlcluster_import")
-	}
-	return err
 }
 
-func load(db *database.DB, file *csvfile.File, table database.Table) error {
+func load(db *database.DB, file *tabular.Table, table database.Table) error {
 	if table.Columns != nil {
 		names, err := match(file, table)
 		if err != nil {
@@ -96,7 +68,7 @@ func load(db *database.DB, file *csvfile.File, table database.Table) error {
 	}
 	definitions := make([]string, len(file.Columns))
 	for i, c := range file.Columns {
-		definitions[i] = text.Name(c.Name) + " " + c.Type
+		definitions[i] = strings.TrimSpace(text.Name(c.Name) + " " + c.Type)
 	}
 	create := "CREATE TABLE " + table.SQL() + " (\n  " + strings.Join(definitions, ",\n  ") + "\n)"
 	if err := db.Exec(context.Background(), create); err != nil {
@@ -107,7 +79,7 @@ func load(db *database.DB, file *csvfile.File, table database.Table) error {
 
 // match returns the quoted name of the table's column for each of the file's:
 // by name if the file has a header, else in order.
-func match(file *csvfile.File, table database.Table) ([]string, error) {
+func match(file *tabular.Table, table database.Table) ([]string, error) {
 	if !file.HasHeader && len(file.Columns) != len(table.Columns) {
 		return nil, fmt.Errorf("the file has %s and table %q has %d",
 			text.Count(len(file.Columns), "column"), table.Name, len(table.Columns))
@@ -116,7 +88,7 @@ func match(file *csvfile.File, table database.Table) ([]string, error) {
 	for i := range file.Columns {
 		c, at := &file.Columns[i], i
 		if file.HasHeader {
-			if at = csvfile.IndexFold(table.Columns, c.Name); at < 0 {
+			if at = tabular.IndexFold(table.Columns, c.Name); at < 0 {
 				return nil, fmt.Errorf("table %q has no column %q", table.Name, c.Name)
 			}
 		}
@@ -129,7 +101,7 @@ func match(file *csvfile.File, table database.Table) ([]string, error) {
 	return names, nil
 }
 
-func insert(db *database.DB, file *csvfile.File, target string, batch int) error {
+func insert(db *database.DB, file *tabular.Table, target string, batch int) error {
 	ctx := context.Background()
 	width := len(file.Columns)
 	query := func(rows int) string {
@@ -147,7 +119,7 @@ func insert(db *database.DB, file *csvfile.File, target string, batch int) error
 			return nil
 		}
 		if _, err := stmt.ExecContext(ctx, pending...); err != nil {
-			return fmt.Errorf("line %d: %w", line, err)
+			return fmt.Errorf("%s: %w", file.At(line), err)
 		}
 		pending = pending[:0]
 		return nil

@@ -7,8 +7,8 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/csvfile"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/database"
+	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/tabular"
 )
 
 // BenchmarkImport loads 100,000 rows of a name and two numbers. The importer's
@@ -30,7 +30,7 @@ func BenchmarkImport(b *testing.B) {
 		if err != nil {
 			b.Fatal(err)
 		}
-		if _, err := Import(b.Context(), db, path, "", "t", csvfile.Options{}); err != nil {
+		if _, err := Import(b.Context(), db, path, "", "t", tabular.Options{}); err != nil {
 			b.Fatal(err)
 		}
 		db.Close()

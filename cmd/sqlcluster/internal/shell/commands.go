@@ -39,7 +39,7 @@ func commands() []command {
 		{"exit", "[STATUS]", "Leave the shell", 0, 1, (*shell).quit},
 		{"headers", "on|off", "Show or hide column names", 1, 1, toggle(func(s *shell, on bool) { s.Print.Header, s.headers = on, true })},
 		{"help", "[TOPIC]", "Explain a command, SQL function or option", 0, 1, (*shell).help},
-		{"import", "[FLAG...] FILE [TABLE]", "Read a CSV or TSV file into a table", 1, many, (*shell).importCommand},
+		{"import", "[FLAG...] FILE [TABLE]", "Read a CSV, Excel, Parquet or JSON file into a table", 1, many, (*shell).importCommand},
 		{"mode", "[MODE] [--wrap N] [--wordwrap on|off]", "Set or show the output mode", 0, 5, (*shell).mode},
 		{"nullvalue", "TEXT", "Print TEXT for NULL", 1, 1, (*shell).nullValue},
 		{"once", "FILE", "Send the next command's output to FILE or |COMMAND", 1, many, (*shell).once},

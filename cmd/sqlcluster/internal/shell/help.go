@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/csvfile"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/printer"
+	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/tabular"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/text"
 )
 
@@ -95,7 +95,7 @@ func (c command) details() string {
 		return "\n" + clusterHelp
 	case "import":
 		return "\nA new table takes its name from the file and its columns from the header.\n\n" +
-			FlagHelp(importFlags(new(csvfile.Options), new(string), new(bool)))
+			FlagHelp(importFlags(new(tabular.Options), new(string), new(bool)))
 	case "mode":
 		s := "\n"
 		for _, m := range printer.Modes {

@@ -2,6 +2,7 @@ package shell
 
 import (
 	"context"
+	"errors"
 	"flag"
 	"fmt"
 	"path/filepath"
@@ -9,26 +10,20 @@ import (
 
 	"github.com/golang/glog"
 
-	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/csvfile"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/database"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/importer"
+	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/tabular"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/text"
 )
 
 // imported describes a table that was read from a file.
 type imported struct {
 	name string
-	file *csvfile.File
+	file *tabular.Table
 }
 
 func (t imported) String() string {
 	return fmt.Sprintf("Table %s has %s of %s.", text.Line(t.name), text.Count(t.file.Count, "row"), text.Count(len(t.file.Columns), "column"))
-}
-
-// tableName names a table after its file.
-func tableName(path string) string {
-	base := filepath.Base(path)
-	return strings.TrimSuffix(base, filepath.Ext(base))
 }
 
 // importFiles loads the files of the command line. Beside a database file they
@@ -41,7 +36,7 @@ func (s *shell) importFiles() ([]imported, error) {
 	var tables []imported
 	err := s.cancellable(func(ctx context.Context) error {
 		for _, path := range s.Files {
-			name := tableName(path)
+			name := importer.TableName(path)
 			if clash, err := s.db.Describe(ctx, "", name); err != nil {
 				return err
 			} else if clash.Columns != nil {
@@ -61,16 +56,24 @@ func (s *shell) importFiles() ([]imported, error) {
 	return tables, err
 }
 
-func (s *shell) importFile(ctx context.Context, path, schema, name string, options csvfile.Options) (imported, error) {
-	stage := "importing " + filepath.Base(path)
+func (s *shell) importFile(ctx context.Context, path, schema, name string, options tabular.Options) (imported, error) {
+	label := filepath.Base(importer.Label(path))
+	if path == importer.Stdin {
+		if s.stdinTaken {
+			return imported{}, errors.New("standard input is already in use, for the commands or another table")
+		}
+		s.stdinTaken = true
+	}
+	stage := "importing " + label
 	options.Progress = func(done float64) { s.progress.update(stage, done) }
 	file, err := importer.Import(ctx, s.db, path, schema, name, options)
 	if err != nil {
 		return imported{}, err
 	}
 	for _, note := range file.Notes {
-		s.note("%s: %s", filepath.Base(path), note)
+		s.note("%s: %s", label, note)
 	}
+	s.imports = append(s.imports, path)
 	table := imported{name, file}
 	glog.V(1).Info(table)
 	return table, nil
@@ -78,7 +81,7 @@ func (s *shell) importFile(ctx context.Context, path, schema, name string, optio
 
 // importFlags declares the flags of .import: those of the command line and
 // those that the sqlite3 shell has.
-func importFlags(options *csvfile.Options, schema *string, csv *bool) *flag.FlagSet {
+func importFlags(options *tabular.Options, schema *string, csv *bool) *flag.FlagSet {
 	fs := flag.NewFlagSet("", flag.ContinueOnError)
 	options.Flags(fs)
 	fs.IntVar(&options.Skip, "skip", 0, "ignore the first `N` lines")
@@ -94,7 +97,7 @@ func (s *shell) importCommand(ctx context.Context, args []string) error {
 	case err != nil:
 		return fmt.Errorf("%w; see .help import", err)
 	case len(args) == 1:
-		args = append(args, tableName(args[0]))
+		args = append(args, importer.TableName(args[0]))
 	case len(args) != 2:
 		return errUsage
 	}

@@ -16,9 +16,9 @@ import (
 	"github.com/golang/glog"
 	"golang.org/x/term"
 
-	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/csvfile"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/database"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/printer"
+	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/tabular"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/text"
 )
 
@@ -30,7 +30,7 @@ type Config struct {
 	Commands []string // commands to run instead of reading standard input
 
 	Print    printer.Settings
-	Import   csvfile.Options
+	Import   tabular.Options
 	ReadOnly bool
 	Bail     bool // stop a script at its first error
 	Batch    bool // do not prompt, even on a terminal
@@ -52,6 +52,9 @@ type shell struct {
 	headers  bool // .headers was given, so .mode leaves the header alone
 	depth    int  // scripts being read, one inside the other
 	failed   bool // an error has been reported
+	// imports lists the files that have been read into tables.
+	imports    []string
+	stdinTaken bool
 
 	running   job
 	prompting atomic.Bool
@@ -122,7 +125,12 @@ func (s *shell) run() error {
 			}
 		}
 		return nil
-	case !s.Batch && isTerminal(os.Stdin):
+	case s.stdinTaken && len(s.First) == 0:
+		return errors.New("standard input held the data, so the commands must be arguments, as in: sqlcluster - .cluster")
+	case s.stdinTaken:
+		return nil
+	}
+	if s.stdinTaken = true; !s.Batch && isTerminal(os.Stdin) {
 		return s.interact(tables)
 	}
 	return s.runScript(os.Stdin, "")
@@ -145,7 +153,7 @@ func (s *shell) open(name string, readOnly bool) error {
 	}
 	if err != nil {
 		if strings.Contains(err.Error(), "not a database") {
-			err = fmt.Errorf("%w; a text file is read if its name ends in .csv, or by .import", err)
+			err = fmt.Errorf("%w; a file of data is read if its name ends in .csv, .xlsx, .json or the like, or by .import", err)
 		}
 		return fmt.Errorf("cannot open %q: %w", name, err)
 	}

@@ -1,4 +1,4 @@
-package csvfile
+package tabular
 
 import (
 	"errors"
@@ -24,8 +24,8 @@ const delimiters = "\t;,|"
 
 // sample returns the first records of the file under a delimiter. A record
 // that cannot be read ends it, and is returned as the error.
-func (f *File) sample(delimiter byte) ([]record, error) {
-	in := newReader(f.decoded(), delimiter, f.skip)
+func (f *file) sample(delimiter byte) ([]record, error) {
+	in := f.records(delimiter)
 	var records []record
 	for size := 0; len(records) < sampleRecords && (size < sampleBytes || len(records) < 3); {
 		rec, err := in.next()
@@ -56,7 +56,7 @@ func usualWidth(records []record) (width, count int) {
 }
 
 // detectDelimiter chooses the delimiter that gives the most rows of one width.
-func (f *File) detectDelimiter() {
+func (f *file) detectDelimiter() {
 	f.delimiter = f.options.Delimiter
 	in := newReader(f.decoded(), 0, 0)
 	if first, _ := in.nextLine(); f.skip == 0 {
@@ -78,6 +78,50 @@ func (f *File) detectDelimiter() {
 		if width, count := usualWidth(records); width > 1 && count > best {
 			f.delimiter, best = delimiter, count
 		}
+	}
+	records, _ := f.sample(blanks)
+	if _, count := usualWidth(records); count > best && partedBySpaces(records) {
+		f.delimiter = blanks
+		f.note("the columns are taken to be parted by spaces (-delimiter names another)")
+	}
+}
+
+// partedBySpaces tells a table that is parted by spaces from one column of
+// phrases, addresses or numbers such as 1 234.
+func partedBySpaces(records []record) bool {
+	records = slices.DeleteFunc(records, func(rec record) bool { return strings.HasPrefix(rec.cells[0], "#") })
+	t, numeric := newTop(records), 0
+	for _, is := range t.numeric {
+		if is {
+			numeric++
+		}
+	}
+	switch _, count := usualWidth(records); {
+	case t.width < 2 || numeric == 0:
+		return false
+	case count == len(records):
+		return true
+	default: // there is a title, or a header of another width
+		return 2*numeric > t.width && 2*count > len(records) && !isNumber(strings.Join(records[len(records)-1].cells, " "))
+	}
+}
+
+// alignNames mends the two headers that programs write over columns parted by
+// spaces: NumPy's, which starts with #, and R's, which has no name for the row names.
+func alignNames(records []record) {
+	width, _ := usualWidth(records)
+	first := slices.IndexFunc(records, func(rec record) bool { return len(rec.cells) == width && !strings.HasPrefix(rec.cells[0], "#") })
+	if first < 1 {
+		return
+	}
+	if words, numbers := newTop(records).overNumbers(records[first]); words > numbers {
+		return
+	}
+	switch names := &records[first-1].cells; {
+	case (*names)[0] == "#" && len(*names) == width+1:
+		*names = (*names)[1:]
+	case first == 1 && len(*names) == width-1 && !strings.HasPrefix((*names)[0], "#"):
+		*names = slices.Insert(*names, 0, "")
 	}
 }
 
@@ -206,16 +250,23 @@ func (t top) isUnits(rec record) bool {
 }
 
 // detectHeader sets f.names, and f.firstLine to where the data may begin.
-func (f *File) detectHeader() error {
+func (f *file) detectHeader() error {
+	if f.grid != nil && f.grid.Names != nil {
+		f.HasHeader, f.names = true, f.grid.Names
+		return nil
+	}
 	records, err := f.sample(f.delimiter)
 	if len(records) == 0 {
 		if err == nil {
 			err = errors.New("the file is empty")
 			if f.skip > 0 {
-				err = fmt.Errorf("the file has nothing after line %d", f.skip)
+				err = fmt.Errorf("the file has nothing after %s", f.At(f.skip))
 			}
 		}
 		return err
+	}
+	if f.delimiter == blanks {
+		alignNames(records)
 	}
 	t := newTop(records)
 	h := 0
@@ -226,17 +277,17 @@ func (f *File) detectHeader() error {
 	case f.options.Into != nil:
 		h = slices.IndexFunc(records[:min(maxPreamble, len(records))], f.namesTarget)
 		if words, numbers := t.overNumbers(records[0]); h < 0 && words > 0 && numbers == 0 && !f.options.AllRows {
-			return lineError(records[0].line, "these look like column names, but not those of the table; "+
+			return f.errorAt(records[0].line, "these look like column names, but not those of the table; "+
 				"-skip %d leaves them out and fills the columns in order", records[0].line)
 		}
 	case f.options.Skip == 0:
 		h = t.header()
 		if words, numbers := t.overNumbers(records[h]); words == 0 && numbers > 0 && !t.isSeries(records[h]) {
-			return lineError(records[h].line, "numbers stand where the column names should be; "+
+			return f.errorAt(records[h].line, "numbers stand where the column names should be; "+
 				"pass -header-line 0 if the file has no names, or -header-line %d if these are the names", records[h].line)
 		}
 		if !slices.Contains(t.numeric, true) && !t.couldName(h) {
-			f.note("line %d is taken as the column names, though its values come again (-header-line 0 reads it as data)", records[h].line)
+			f.note("%s is taken as the column names, though its values come again (-header-line 0 reads it as data)", f.At(records[h].line))
 		}
 	}
 	if h < 0 {
@@ -244,13 +295,13 @@ func (f *File) detectHeader() error {
 		return nil
 	}
 	if h > 0 {
-		f.note("the column names are on line %d; the lines above are left out (-header-line N chooses another)", records[h].line)
+		f.note("the column names are on %s; what is above is left out (-header-line N chooses another)", f.At(records[h].line))
 	}
 	f.HasHeader, f.names, f.firstLine = true, records[h].cells, records[h].line+1
 	if h+2 < len(records) && !f.options.AllRows {
 		next := records[h+1]
 		if words, numbers := t.overNumbers(next); t.isUnits(next) || numbers == 0 && words >= min(2, t.width) {
-			f.note("line %d has no numbers and is left out as a row of units (-all-rows keeps it)", next.line)
+			f.note("%s has no numbers and is left out as a row of units (-all-rows keeps it)", f.At(next.line))
 			f.firstLine = next.line + 1
 		}
 	}
@@ -258,47 +309,8 @@ func (f *File) detectHeader() error {
 }
 
 // namesTarget reports whether a record holds only names of the target table.
-func (f *File) namesTarget(rec record) bool {
+func (f *file) namesTarget(rec record) bool {
 	return !slices.ContainsFunc(rec.cells, func(cell string) bool {
 		return cell != "" && IndexFold(f.options.Into, tidyName(cell)) < 0
 	})
-}
-
-// IndexFold returns the index of a name among names, ignoring case, or -1.
-func IndexFold(names []string, name string) int {
-	return slices.IndexFunc(names, func(s string) bool { return strings.EqualFold(s, name) })
-}
-
-func tidyName(cell string) string { return strings.Join(strings.Fields(cell), " ") }
-
-// nameColumns gives every column a name of its own, and renames only those
-// that are empty or repeated.
-func (f *File) nameColumns() {
-	taken := map[string]bool{}
-	var clashing []*Column
-	for i := range f.Columns {
-		c := &f.Columns[i]
-		c.Name = tidyName(f.names[c.index])
-		if key := strings.ToLower(c.Name); key == "" || taken[key] {
-			clashing = append(clashing, c)
-		} else {
-			taken[key] = true
-		}
-	}
-	for _, c := range clashing {
-		stem, n := c.Name+"_", 2
-		if c.Name == "" {
-			stem, n = "c", c.index+1
-		}
-		for taken[strings.ToLower(stem+strconv.Itoa(n))] {
-			n++
-		}
-		name := stem + strconv.Itoa(n)
-		if c.Name != "" {
-			f.note("the name %q is repeated, so column %d is called %q", c.Name, c.index+1, name)
-		} else if f.HasHeader {
-			f.note("column %d has no name and is called %q", c.index+1, name)
-		}
-		c.Name, taken[strings.ToLower(name)] = name, true
-	}
 }

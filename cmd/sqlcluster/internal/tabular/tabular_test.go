@@ -1,4 +1,4 @@
-package csvfile
+package tabular
 
 import (
 	"context"
@@ -183,7 +183,6 @@ func TestRefusals(t *testing.T) {
 		{"", "", "the file is empty"},
 		{"\ufeff\n,,\n", "", "the file is empty"},
 		{"a\n", "-header-line 5", "nothing after line 4"},
-		{"PK\x03\x04rest", "", "workbook"},
 		{"a,b\n\"x\ny\",2\n3,\"open\n4,5\n", "", "line 4: a quoted field is never closed"},
 		{"a,b\n1,2\n3,4,5\n6,7\n", "", "line 3: 3 fields where 2"},
 		{"name,other\nsome\x00thing,2\n", "", "line 2: a field holds a NUL"},

@@ -1,4 +1,4 @@
-package csvfile
+package tabular
 
 import (
 	"math"
@@ -18,15 +18,19 @@ type Column struct {
 	mark  int // point or comma
 }
 
-// value converts one of the column's cells.
-func (c *Column) value(cell string) any {
+// value converts the column's cell of a record.
+func (c *Column) value(rec record) any {
+	cell, mark := rec.cell(c.index), c.mark
+	if rec.isStoredNumber(c.index) {
+		mark = point
+	}
 	if cell == "" {
 		return nil
 	}
 	if c.Type == "TEXT" {
 		return cell
 	}
-	n, ok := parseNumber(cell, c.mark)
+	n, ok := parseNumber(cell, mark)
 	switch {
 	case ok && c.Type == "INTEGER":
 		return n.integer
@@ -70,7 +74,8 @@ type tally struct {
 	mixedUnits bool
 }
 
-func (t *tally) add(cell string, line int) {
+func (t *tally) add(rec record, column int) {
+	cell, line := rec.cell(column), rec.line
 	if cell != "" {
 		t.filled++
 	}
@@ -80,7 +85,7 @@ func (t *tally) add(cell string, line int) {
 	var n [2]number
 	var ok [2]bool
 	n[point], ok[point] = parseNumber(cell, point)
-	if n[comma], ok[comma] = n[point], ok[point]; strings.ContainsAny(cell, ".,") {
+	if n[comma], ok[comma] = n[point], ok[point]; strings.ContainsAny(cell, ".,") && !rec.isStoredNumber(column) {
 		n[comma], ok[comma] = parseNumber(cell, comma)
 	}
 	switch {
@@ -127,7 +132,7 @@ func (t *tally) sumsTo(cell string) bool {
 }
 
 // typeColumns settles each column's type and decimal mark.
-func (f *File) typeColumns(tallies []tally) error {
+func (f *file) typeColumns(tallies []tally) error {
 	var shown [2]bool // some column can only be read with this mark
 	for i := range tallies {
 		for mark, r := range tallies[i].readings {
@@ -148,13 +153,13 @@ func (f *File) typeColumns(tallies []tally) error {
 		}
 		for _, e := range []examples{t.words, t.readings[1-c.mark].only} {
 			if e.count > 0 {
-				f.note("column %q holds numbers, but %s will stay text, the first on line %d: %.40q",
-					c.Name, text.Count(e.count, "value"), e.line, e.cell)
+				f.note("column %q holds numbers, but %s will stay text, the first on %s: %.40q",
+					c.Name, text.Count(e.count, "value"), f.At(e.line), e.cell)
 			}
 		}
 		if e := t.sheetError; e.count > 0 {
-			f.note("column %q has %s, read as NULL, the first on line %d: %s",
-				c.Name, text.Count(e.count, "spreadsheet error"), e.line, e.cell)
+			f.note("column %q has %s, read as NULL, the first on %s: %s",
+				c.Name, text.Count(e.count, "spreadsheet error"), f.At(e.line), e.cell)
 		}
 		if t.unit != "" {
 			f.note("column %q is read as numbers, without the sign %s", c.Name, t.unit)
@@ -165,15 +170,15 @@ func (f *File) typeColumns(tallies []tally) error {
 
 // chooseMark takes the decimal mark from the options, else from the column's
 // own values, else from the other columns, else from the delimiter.
-func (f *File) chooseMark(c *Column, t *tally, shown [2]bool) error {
+func (f *file) chooseMark(c *Column, t *tally, shown [2]bool) error {
 	const advice = "pass -decimal point or -decimal comma"
 	points, commas := t.readings[point].only, t.readings[comma].only
 	switch {
 	case f.options.Decimal != 0:
 		c.mark = strings.IndexByte(".,", f.options.Decimal)
 	case points.count > 0 && commas.count > 0:
-		return lineError(max(points.line, commas.line), "column %q mixes decimal marks, with %q on line %d and %q on line %d; %s",
-			c.Name, points.cell, points.line, commas.cell, commas.line, advice)
+		return f.errorAt(max(points.line, commas.line), "column %q mixes decimal marks, with %q on %s and %q on %s; %s",
+			c.Name, points.cell, f.At(points.line), commas.cell, f.At(commas.line), advice)
 	case commas.count > 0:
 		c.mark = comma
 	case points.count > 0 || t.ambiguous.count == 0:
@@ -189,7 +194,7 @@ func (f *File) chooseMark(c *Column, t *tally, shown [2]bool) error {
 			f.note("%q in column %q is read with a decimal point (-decimal comma reads it as thousands)", t.ambiguous.cell, c.Name)
 		}
 	default:
-		return lineError(t.ambiguous.line, "%q in column %q could hold a decimal mark or a thousands separator; %s",
+		return f.errorAt(t.ambiguous.line, "%q in column %q could hold a decimal mark or a thousands separator; %s",
 			t.ambiguous.cell, c.Name, advice)
 	}
 	return nil

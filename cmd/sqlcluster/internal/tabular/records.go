@@ -1,4 +1,4 @@
-package csvfile
+package tabular
 
 import (
 	"bufio"
@@ -18,7 +18,30 @@ const (
 	// maxRecord bounds the memory that an unclosed quote or a binary file can
 	// take. A row with a 100,000-value vector is some thirty times smaller.
 	maxRecord = 64 << 20
+	// blanks is the delimiter that stands for any run of spaces and tabs.
+	blanks = 0xff
 )
+
+// separator returns the character that parts the fields.
+func separator(delimiter byte) string {
+	if delimiter == blanks {
+		return " "
+	}
+	return string(rune(delimiter))
+}
+
+// cut returns what comes before and after the first delimiter.
+func (r *reader) cut(s string) (before, after string, found bool) {
+	if r.delimiter != blanks {
+		return strings.Cut(s, string(rune(r.delimiter)))
+	}
+	at := strings.IndexAny(s, " \t")
+	if at < 0 {
+		return s, "", false
+	}
+	after = strings.TrimLeft(s[at:], " \t")
+	return s[:at], after, after != ""
+}
 
 // record is one row of the file. Its cells are trimmed, quoted or not, since
 // many programs quote every field.
@@ -26,7 +49,11 @@ type record struct {
 	line       int // where it starts
 	cells      []string
 	afterBlank bool // a blank row comes before it
+	// numbers marks the cells of a [Grid] that the file stores as numbers.
+	numbers []bool
 }
+
+func (r record) isStoredNumber(i int) bool { return i < len(r.numbers) && r.numbers[i] }
 
 // filled counts the cells that hold anything.
 func (r record) filled() int {
@@ -121,8 +148,10 @@ func (r *reader) next() (record, error) {
 
 // field cuts the first field from s, reading on if it holds line breaks.
 func (r *reader) field(s string) (cell, rest string, more bool, err error) {
-	delimiter := string(rune(r.delimiter))
-	cell, rest, more = strings.Cut(s, delimiter)
+	if r.delimiter == blanks {
+		s = strings.TrimLeft(s, " \t")
+	}
+	cell, rest, more = r.cut(s)
 	if cell = strings.TrimFunc(cell, isPadding); !strings.HasPrefix(cell, `"`) {
 		// Spreadsheet exports write ="00123" to keep a code as text.
 		if n := len(cell); n > 3 && cell[:2] == `="` && strings.IndexByte(cell[2:], '"') == n-3 {
@@ -148,7 +177,7 @@ func (r *reader) field(s string) (cell, rest string, more bool, err error) {
 			b.WriteByte('"')
 			s = after[1:]
 		default:
-			if cell, rest, more = strings.Cut(after, delimiter); strings.TrimFunc(cell, isPadding) != "" {
+			if cell, rest, more = r.cut(after); strings.TrimFunc(cell, isPadding) != "" {
 				return "", "", false, lineError(opened, `a quoted field is followed by %.20q; a quote inside a field is written ""`, cell)
 			}
 			return strings.TrimFunc(b.String(), isPadding), rest, more, nil

@@ -1,9 +1,8 @@
-package csvfile
+package tabular
 
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"regexp"
 	"slices"
@@ -15,27 +14,19 @@ import (
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/text"
 )
 
-const (
-	// maxColumns is SQLite's limit on the columns of a table.
-	maxColumns = 2000
-	// maxFooter is the most rows that the notes under a table are taken to have.
-	maxFooter = 10
-)
+// maxFooter is the most rows that the notes under a table are taken to have.
+const maxFooter = 10
 
-// File is a file whose layout and types are known.
-type File struct {
-	Columns   []Column
-	HasHeader bool
-	// Count is the number of rows of data.
-	Count int
-	// Notes lists what was assumed or left out.
-	Notes []string
+// file is a file whose layout and types are being found.
+type file struct {
+	Table
 
 	ctx     context.Context
 	source  io.ReaderAt
 	size    int64
 	options Options
-	pass    int // whole readings of the file that are done, for progress
+	pass    int   // whole readings of the file that are done, for progress
+	grid    *Grid // nil for delimited text
 
 	encoding  encoding.Encoding
 	start     int64 // the first byte after the byte-order mark
@@ -45,19 +36,30 @@ type File struct {
 	firstLine int      // the data starts on or after this line
 }
 
-// Open examines size bytes of source. The context also governs [File.Rows].
-func Open(ctx context.Context, source io.ReaderAt, size int64, options Options) (*File, error) {
-	f := &File{ctx: ctx, source: source, size: size, options: options, skip: max(options.Skip, options.HeaderLine-1)}
+// Open examines size bytes of delimited text. The context also governs [Table.Rows].
+func Open(ctx context.Context, source io.ReaderAt, size int64, options Options) (*Table, error) {
+	f := newFile(ctx, source, size, options)
 	if err := f.detectEncoding(); err != nil {
 		return nil, err
 	}
 	f.pass++
 	f.detectDelimiter()
+	return f.examine()
+}
+
+func newFile(ctx context.Context, source io.ReaderAt, size int64, options Options) *file {
+	f := &file{ctx: ctx, source: source, size: size, options: options, skip: max(options.Skip, options.HeaderLine-1)}
+	f.Unit, f.Rows = "line", f.rows
+	return f
+}
+
+// examine finds the header, the rows of data and the types.
+func (f *file) examine() (*Table, error) {
 	if err := f.detectHeader(); err != nil {
 		return nil, err
 	}
-	if len(f.names) > maxColumns {
-		return nil, fmt.Errorf("the file has %d columns, and a table holds at most %d", len(f.names), maxColumns)
+	if err := CheckWidth(len(f.names)); err != nil {
+		return nil, err
 	}
 	tallies, err := f.survey()
 	if err != nil {
@@ -66,20 +68,18 @@ func Open(ctx context.Context, source io.ReaderAt, size int64, options Options) 
 	f.pass++
 	for i, t := range tallies {
 		// A separator at the end of every line does not make a column.
-		if t.filled > 0 || tidyName(f.names[i]) != "" || !f.HasHeader && i < len(options.Into) {
-			f.Columns = append(f.Columns, Column{index: i})
+		if t.filled > 0 || tidyName(f.names[i]) != "" || !f.HasHeader && i < len(f.options.Into) {
+			f.Columns = append(f.Columns, Column{Name: f.names[i], index: i})
 		}
 	}
 	if len(f.Columns) == 0 {
 		return nil, errors.New("the file is empty")
 	}
 	f.nameColumns()
-	return f, f.typeColumns(tallies)
+	return &f.Table, f.typeColumns(tallies)
 }
 
-// Rows calls yield with each row's line and values, which are nil, int64,
-// float64 or string. The slice is reused.
-func (f *File) Rows(yield func(line int, values []any) error) error {
+func (f *file) rows(yield func(line int, values []any) error) error {
 	values := make([]any, len(f.Columns))
 	left := f.Count
 	err := f.eachRecord(func(rec record) error {
@@ -88,7 +88,7 @@ func (f *File) Rows(yield func(line int, values []any) error) error {
 		}
 		left--
 		for i := range f.Columns {
-			values[i] = f.Columns[i].value(rec.cell(f.Columns[i].index))
+			values[i] = f.Columns[i].value(rec)
 		}
 		return yield(rec.line, values)
 	})
@@ -98,9 +98,17 @@ func (f *File) Rows(yield func(line int, values []any) error) error {
 	return err
 }
 
+// records starts a reading of the file. The delimiter matters only to text.
+func (f *file) records(delimiter byte) interface{ next() (record, error) } {
+	if f.grid != nil {
+		return f.grid.newReader(f.raw(), f.skip)
+	}
+	return newReader(f.decoded(), delimiter, f.skip)
+}
+
 // eachRecord visits the records below the header.
-func (f *File) eachRecord(visit func(record) error) error {
-	in := newReader(f.decoded(), f.delimiter, f.skip)
+func (f *file) eachRecord(visit func(record) error) error {
+	in := f.records(f.delimiter)
 	for {
 		rec, err := in.next()
 		if errors.Is(err, io.EOF) {
@@ -118,14 +126,14 @@ func (f *File) eachRecord(visit func(record) error) error {
 
 // survey checks every row, counts them and tallies their cells. It runs a few
 // rows behind the reader, to tell a footer from data.
-func (f *File) survey() ([]tally, error) {
+func (f *file) survey() ([]tally, error) {
 	tallies := make([]tally, len(f.names))
 	take := func(rec record) error {
 		if err := f.check(rec); err != nil {
 			return err
 		}
 		for i := range tallies {
-			tallies[i].add(rec.cell(i), rec.line)
+			tallies[i].add(rec, i)
 		}
 		f.Count++
 		return nil
@@ -157,13 +165,13 @@ func (f *File) survey() ([]tally, error) {
 	}
 	if footer < len(tail) {
 		rec := tail[footer]
-		f.note("the text from line %d on is left out as a footnote (-all-rows keeps it): %.40q", rec.line, rec.cells[0])
+		f.note("the text from %s on is left out as a footnote (-all-rows keeps it): %.40q", f.At(rec.line), rec.cells[0])
 	}
 	return tallies, nil
 }
 
 // check refuses a row whose cells cannot be matched to the columns.
-func (f *File) check(rec record) error {
+func (f *file) check(rec record) error {
 	width := len(f.names)
 	needed := width // a header may end in separators that the rows lack
 	for f.HasHeader && needed > 0 && f.names[needed-1] == "" {
@@ -171,16 +179,16 @@ func (f *File) check(rec record) error {
 	}
 	switch n := len(rec.cells); {
 	case n > width && (record{cells: rec.cells[width:]}).filled() > 0:
-		return lineError(rec.line, "%d fields where %d are expected; quote any value that holds %q, "+
-			"or set the layout with -delimiter and -header-line", n, width, string(rune(f.delimiter)))
+		return f.errorAt(rec.line, "%d fields where %d are expected; quote any value that holds %q, "+
+			"or set the layout with -delimiter and -header-line", n, width, separator(f.delimiter))
 	case n < needed && !f.options.AllRows:
-		return lineError(rec.line, "%s where %d are expected; -all-rows fills short rows with NULL", text.Count(n, "field"), needed)
+		return f.errorAt(rec.line, "%s where %d are expected; -all-rows fills short rows with NULL", text.Count(n, "field"), needed)
 	case f.HasHeader && width > 1 && !f.options.AllRows && slices.Equal(rec.cells, f.names) && !slices.ContainsFunc(rec.cells, isNumber):
-		return lineError(rec.line, "the column names come again, as where files were joined; remove the line, or keep it with -all-rows")
-	case f.options.Encoding != nil || f.encoding != unicode.UTF8:
+		return f.errorAt(rec.line, "the column names come again, as where files were joined; remove the line, or keep it with -all-rows")
+	case f.grid == nil && (f.options.Encoding != nil || f.encoding != unicode.UTF8):
 		// A decoder writes U+FFFD for bytes that it cannot read.
 		if slices.ContainsFunc(rec.cells, func(cell string) bool { return strings.Contains(cell, "\ufffd") }) {
-			return lineError(rec.line, "the text is not valid %v; name its encoding with -encoding", f.encoding)
+			return f.errorAt(rec.line, "the text is not valid %v; name its encoding with -encoding", f.encoding)
 		}
 	}
 	return nil
@@ -188,7 +196,7 @@ func (f *File) check(rec record) error {
 
 // footer returns where the notes begin among the last records: lone texts
 // that lack the other fields or are set apart by a blank row.
-func (f *File) footer(tail []record) int {
+func (f *file) footer(tail []record) int {
 	start := len(tail)
 	for i := len(tail) - 1; i > 0 && len(f.names) > 1 && !f.options.AllRows; i-- {
 		rec := tail[i]
@@ -205,33 +213,29 @@ func (f *File) footer(tail []record) int {
 var totalLabel = regexp.MustCompile(`(?i)^((grand |sub)?total[se]?|sum|summe|gesamt(summe|ergebnis)?|somme|suma|totaal|итого|合计|合計)\s*:?$`)
 
 // isTotal reports whether the last row sums up the others.
-func (f *File) isTotal(rec record, tallies []tally) bool {
+func (f *file) isTotal(rec record, tallies []tally) bool {
 	if f.options.AllRows || !slices.ContainsFunc(rec.cells, totalLabel.MatchString) {
 		return false
 	}
 	for i := range tallies {
 		if tallies[i].sumsTo(rec.cell(i)) {
-			f.note("line %d holds the totals of the rows above and is left out (-all-rows keeps it)", rec.line)
+			f.note("%s holds the totals of the rows above and is left out (-all-rows keeps it)", f.At(rec.line))
 			return true
 		}
 	}
-	f.note("line %d is labelled as a total but is not the sum of the rows above, so it is kept as data", rec.line)
+	f.note("%s is labelled as a total but is not the sum of the rows above, so it is kept as data", f.At(rec.line))
 	return false
 }
 
-func (f *File) note(format string, args ...any) {
-	f.Notes = append(f.Notes, fmt.Sprintf(format, args...))
-}
-
 // decoded returns the file's text as UTF-8.
-func (f *File) decoded() io.Reader {
+func (f *file) decoded() io.Reader {
 	if f.encoding == unicode.UTF8 && f.options.Encoding == nil {
 		return f.raw() // surveyBytes has checked it
 	}
 	return f.encoding.NewDecoder().Reader(f.raw())
 }
 
-func (f *File) raw() io.Reader { return &cursor{f, f.start} }
+func (f *file) raw() io.Reader { return &cursor{f, f.start} }
 
 // passShare is the share of an import's time that has gone before each pass:
 // checking the encoding, typing the columns, inserting the rows.
@@ -239,7 +243,7 @@ var passShare = [...]float64{0, 0.05, 0.35, 1}
 
 // cursor reads the file's bytes, reports progress and stops when cancelled.
 type cursor struct {
-	*File
+	*file
 	offset int64
 }
 

@@ -1,9 +1,10 @@
-package csvfile
+package tabular
 
 import (
 	"errors"
 	"flag"
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
 
@@ -18,10 +19,13 @@ const NoHeader = -1
 type Options struct {
 	Encoding   encoding.Encoding
 	Delimiter  byte
-	Decimal    byte // '.' or ','
-	Skip       int  // lines to ignore at the top
-	HeaderLine int  // counted from 1, or NoHeader
-	AllRows    bool // keep units, totals and footers, and fill short rows
+	Decimal    byte   // '.' or ','
+	Skip       int    // lines to ignore at the top
+	HeaderLine int    // counted from 1, or NoHeader
+	AllRows    bool   // keep units, totals and footers, and fill short rows
+	Sheet      string // of a workbook, by name or number
+	// MaxUnpacked is the bytes that a compressed file may unpack to, or 0 for the default.
+	MaxUnpacked int64
 
 	// Into lists the columns of an existing table that the rows are for. The
 	// file then has a header only if a row near its top holds these names.
@@ -43,12 +47,16 @@ func (o *Options) Flags(fs *flag.FlagSet) {
 		}
 		return nil
 	})
-	fs.Func("delimiter", "the `CHAR` between the file's fields, or tab", func(s string) error {
+	fs.Func("delimiter", "the `CHAR` between the file's fields, or tab, or spaces for any run of them", func(s string) error {
+		if s == "spaces" || s == "space" {
+			o.Delimiter = blanks
+			return nil
+		}
 		if s == "tab" || s == `\t` {
 			s = "\t"
 		}
 		if len(s) != 1 || s[0] >= 0x80 || strings.Contains("\"\r\n", s) {
-			return errors.New("expected one ASCII character other than a double quote, or tab")
+			return errors.New("expected one ASCII character other than a double quote, or tab or spaces")
 		}
 		o.Delimiter = s[0]
 		return nil
@@ -70,6 +78,17 @@ func (o *Options) Flags(fs *flag.FlagSet) {
 		return nil
 	})
 	fs.BoolVar(&o.AllRows, "all-rows", o.AllRows, "keep rows of units, totals and footnotes; fill short rows with NULL")
+	fs.StringVar(&o.Sheet, "sheet", o.Sheet, "read the workbook's sheet with this `NAME` or number")
+	fs.Func("max-unpacked", "let a compressed file unpack to `SIZE`, such as 20GB", func(s string) error {
+		digits := strings.TrimRight(strings.ToUpper(s), "KMGTB")
+		shift, known := map[string]int{"KB": 10, "MB": 20, "GB": 30, "TB": 40}[strings.ToUpper(s)[len(digits):]]
+		n, err := strconv.ParseFloat(digits, 64)
+		if n = math.Ldexp(n, shift); err != nil || !known || !(n >= 1 && n < 1<<60) {
+			return errors.New("expected a size such as 500MB or 20GB")
+		}
+		o.MaxUnpacked = int64(n)
+		return nil
+	})
 }
 
 // lineError reports a fault at a line of the file.

@@ -1,10 +1,10 @@
-package csvfile
+package tabular
 
 import (
 	"bufio"
 	"bytes"
+	"context"
 	"errors"
-	"fmt"
 	"io"
 	"unicode/utf8"
 
@@ -26,24 +26,20 @@ var marks = []struct {
 	{"\xfe\xff", unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)},
 }
 
-// otherFormats lists the signatures of files that get mistaken for CSV.
-var otherFormats = []struct{ signature, advice string }{
-	{"PK\x03\x04", "a workbook or ZIP archive; save the sheet as CSV"},
-	{"\xd0\xcf\x11\xe0", "an Excel workbook; save the sheet as CSV"},
-	{"\x1f\x8b", "compressed with gzip; unpack it first"},
-	{"SQLite format 3\x00", "a SQLite database; open it with .open"},
+// Decode returns the text of a file as UTF-8, with what was assumed about its
+// encoding. Each call of text starts at the top.
+func Decode(ctx context.Context, source io.ReaderAt, size int64, options Options) (text func() io.Reader, notes []string, err error) {
+	f := newFile(ctx, source, size, options)
+	err = f.detectEncoding()
+	f.pass++
+	return f.decoded, f.Notes, err
 }
 
 // detectEncoding sets f.encoding from the options, the mark or the bytes.
-func (f *File) detectEncoding() error {
+func (f *file) detectEncoding() error {
 	head, err := io.ReadAll(io.NewSectionReader(f.source, 0, min(f.size, 4096)))
 	if err != nil {
 		return err
-	}
-	for _, other := range otherFormats {
-		if bytes.HasPrefix(head, []byte(other.signature)) {
-			return fmt.Errorf("this is not a text file: it is %s", other.advice)
-		}
 	}
 	for _, m := range marks {
 		if bytes.HasPrefix(head, []byte(m.mark)) {
