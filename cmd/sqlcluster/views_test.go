@@ -46,14 +46,14 @@ func TestCluster(t *testing.T) {
 	got := f.run("", "birds.csv", `.cluster birds "Wing (mm)" mass beak`)
 	f.equal(got.stderr, "")
 	f.contains(got.stdout, "3 clusters in 240 rows of birds", "Columns: Wing (mm), mass and beak", "missing values",
-		"1 100 42% 1.00 high", "low mass: 580 (overall 1214)", "k=3 was chosen", "chance could make it", "chosen", "principal components", "111", "222", "333")
+		"1 100 42% 1.00", "kind: 100% héron", "low mass: 580 (overall 1214)", "k=3 was chosen", "k evidence", "chosen", "principal components", "111", "222", "333")
 	for line := range strings.Lines(got.stdout) {
 		if text.Width(line) > 80 || strings.Contains(line, "\x1b") {
 			t.Errorf("not plain text of 80 columns: %q", line)
 		}
 	}
 	f.equal(f.ok("birds.csv", "CREATE TABLE joined AS "+suggested(got.stdout),
-		"SELECT kind, cluster, count(*) FROM joined WHERE weight > 0.5 GROUP BY 1, 2 ORDER BY 2"), "héron|1|100\nduck|2|80\ncrow|3|60\n")
+		"SELECT kind, cluster, count(*) FROM joined GROUP BY 1, 2 ORDER BY 2"), "duck||1\nhéron|1|100\nduck|2|80\ncrow|3|60\n")
 }
 
 // blobs returns a CSV file of Gaussian groups of the given sizes, in a row at
@@ -78,7 +78,7 @@ func TestAmbiguousRowsAreThoseOfSQL(t *testing.T) {
 		f.ok("t.csv", "SELECT printf('name weights x y %s %.0f%% in %d,', item, 100 * weight, cluster)"+labels+" WHERE weight NOTNULL ORDER BY weight LIMIT 1"))
 }
 
-// TestEveryKindOfSource runs all three views, and the SQL that they suggest.
+// TestEveryKindOfSource runs every view and an export, and the SQL that they suggest.
 func TestEveryKindOfSource(t *testing.T) {
 	const model = "CREATE VIRTUAL TABLE m USING fuzzy_model(birds, mass, beak);"
 	const links = `CREATE TABLE e AS SELECT 'n' || a.rowid AS a, 'n' || b.rowid AS b, iif(a.kind = b.kind, 1, 0.001) AS w
@@ -93,17 +93,21 @@ func TestEveryKindOfSource(t *testing.T) {
 		{"filled values", "", "birds missing=mean", "clusters in 24"},
 		{"hard clusters", "", "birds method=margin k=3", "wholly in one cluster"},
 		{"edge list", links, "e a b w input=similarity", "3 clusters in 48 nodes"},
+		{"model of an edge list", links + "; CREATE VIRTUAL TABLE m USING fuzzy_model(e, input=similarity)", "m", "main nodes"},
+		{"model of an emptied edge list", links + "; CREATE VIRTUAL TABLE m USING fuzzy_model(e, input=similarity); DELETE FROM e", "m", "spectral axis 1"},
+		{"distances", links + "; UPDATE e SET w = 1 / w", "e input=distance", "with w as their distance"},
 		{"stored model", model, "m", "↑ beak"},
 		{"model without its source", model + "DROP TABLE birds", "m", "spectral axis 1"},
 		{"model of changed columns", model + "ALTER TABLE birds DROP COLUMN beak", "m", "Read from the stored model m"},
-		{"far outlier", "INSERT INTO birds VALUES ('?', 1e9, 1e9, 1e9)", "birds", "drawn at the edge"},
+		{"far outlier", "INSERT INTO birds VALUES ('?', 1e9, 1e9, 1e9)", "birds mass beak", "drawn at the edge"},
 		{"huge values", "UPDATE birds SET mass = mass * 1e300, beak = beak * 1e-300", "birds mass beak", "e+303"},
 		{"identical rows", "UPDATE birds SET mass = 1, beak = 2, [Wing (mm)] = 3", "birds mass beak 'Wing (mm)'", "1 cluster in 241 rows"},
 		{"one row", "DELETE FROM birds WHERE rowid > 1", "birds mass beak", "1 cluster in 1 row"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			f := newFolder(t, map[string]string{"birds.csv": birds()})
-			summary := f.ok("birds.csv", "SELECT 1 WHERE 0;"+c.setup, ".cluster "+c.args, ".plot p.svg "+c.args, ".report r.html "+c.args)
+			summary := f.ok("birds.csv", "SELECT 1 WHERE 0;"+c.setup, ".cluster "+c.args, ".plot p.svg "+c.args, ".report r.html "+c.args,
+				".export e.csv "+c.args)
 			f.contains(summary, c.want)
 			if all := summary + f.read("p.svg") + f.read("r.html"); strings.Contains(all, "NaN") || strings.Contains(all, "Zgotmpl") {
 				t.Errorf("a figure could not be written:\n%s", summary)

@@ -3,8 +3,8 @@ package clustering
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,12 +14,12 @@ import (
 
 // Feature describes a column, a vector's element or a category.
 type Feature struct {
-	Name         string
+	Name, Column string
 	Mean, StdDev float64
 	// Share says that Mean is the share of rows in a category.
 	Share bool
 	// Shift is how many overall standard deviations a cluster's mean lies
-	// from the overall mean.
+	// from the overall mean, or for a long tail a like measure of their ratio.
 	Shift float64
 
 	spread float64 // the overall standard deviation
@@ -28,7 +28,7 @@ type Feature struct {
 // Average writes the feature's mean.
 func (f Feature) Average() string {
 	if f.Share {
-		return Percent(f.Mean)
+		return text.Percent(f.Mean)
 	}
 	if f.spread == 0 || math.IsNaN(f.Mean) {
 		return text.Round(f.Mean, 3)
@@ -45,29 +45,16 @@ func (f Feature) Average() string {
 	return strconv.FormatFloat(f.Mean, 'f', max(0, int(-unit)), 64)
 }
 
-// Percent writes a share, keeping "0%" and "100%" for when they are exact.
-func Percent(share float64) string {
-	switch {
-	case math.IsNaN(share):
-		return "-"
-	case share > 1e-9 && share < 0.005:
-		return "<1%"
-	case share >= 0.995 && share < 1-1e-9:
-		return ">99%"
-	}
-	return fmt.Sprintf("%.0f%%", 100*share)
-}
-
 func (c *Clustering) loadProfile(ctx context.Context) error {
 	index := map[string]int{}
-	err := c.each(ctx, "cluster, feature, mean, stddev", "fuzzy_profile", func(_ []string, v []any) {
+	err := c.each(ctx, "cluster, feature, mean, stddev", "fuzzy_profile", func(v []any) {
 		f := Feature{Name: text.Value(v[1]), Mean: figure(v[2]), StdDev: figure(v[3])}
 		at, known := index[f.Name]
 		if !known {
 			at, index[f.Name] = len(c.Features), len(c.Features)
-			share := !slices.Contains(c.Columns, f.Name) &&
-				slices.ContainsFunc(c.Columns, func(column string) bool { return strings.HasPrefix(f.Name, column+"=") })
-			c.Features = append(c.Features, Feature{Name: f.Name, Share: share})
+			column := c.columnOf(f.Name)
+			share := strings.HasPrefix(f.Name, column+"=")
+			c.Features = append(c.Features, Feature{Name: f.Name, Column: column, Share: share})
 			for i := range c.Clusters {
 				c.Clusters[i].Profile = append(c.Clusters[i].Profile, Feature{Name: f.Name, Share: share, Mean: math.NaN()})
 			}
@@ -81,6 +68,19 @@ func (c *Clustering) loadProfile(ctx context.Context) error {
 		c.pool(at)
 	}
 	return err
+}
+
+// columnOf returns the column of a feature, whose name is that, or column=value, column[i] or |column|.
+func (c *Clustering) columnOf(feature string) string {
+	if slices.Contains(c.Columns, feature) {
+		return feature
+	}
+	for _, column := range c.Columns {
+		if strings.HasPrefix(feature, column+"=") || strings.HasPrefix(feature, column+"[") || feature == "|"+column+"|" {
+			return column
+		}
+	}
+	return feature
 }
 
 // pool derives a feature's overall mean and spread from those of the clusters,
@@ -107,6 +107,24 @@ func (c *Clustering) pool(at int) {
 			f := &part.Profile[at]
 			f.Shift, f.spread = (f.Mean-all.Mean)/all.StdDev, all.StdDev
 		}
+		if c.hasLongTail(all.Name) && all.Mean > 0 {
+			shiftByRatio(parts, at, all.Mean, mass)
+		}
+	}
+}
+
+// shiftByRatio enlarges the shifts of a long-tailed feature, whose deviation is so
+// swollen that no mean is far from another. A factor of e² from the usual counts as 1.
+func shiftByRatio(parts []Cluster, at int, mean, mass float64) {
+	level := func(part Cluster) float64 { return math.Log(max(0, part.Profile[at].Mean)/mean+0.1) / 2 }
+	usual := 0.0
+	for _, part := range parts {
+		usual += part.mass / mass * level(part)
+	}
+	for _, part := range parts {
+		if f := &part.Profile[at]; (level(part)-usual)*f.Shift > f.Shift*f.Shift {
+			f.Shift = level(part) - usual
+		}
 	}
 }
 
@@ -114,6 +132,32 @@ func (c *Clustering) pool(at int) {
 // convention. It is applied to the distance from the other clusters, since a
 // large cluster cannot lie far from a mean that it dominates.
 const notable = 0.5
+
+// Telling returns the indexes of at most limit features, those that account for
+// most of the differences between the clusters, in their own order.
+func (c *Clustering) Telling(limit int) []int {
+	order, between := make([]int, len(c.Features)), make([]float64, len(c.Features))
+	for at := range order {
+		order[at] = at
+		for _, cluster := range c.Clusters {
+			between[at] += cluster.mass * cluster.Profile[at].Shift * cluster.Profile[at].Shift
+		}
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(between[b], between[a]) })
+	return slices.Sorted(slices.Values(order[:min(limit, len(order))]))
+}
+
+// tellingColumns is [Clustering.Telling] by column, without vectors.
+func (c *Clustering) tellingColumns(limit int) (columns []string) {
+	for _, at := range c.Telling(limit) {
+		if f := c.Features[at]; (f.Share || f.Name == f.Column) && !slices.Contains(columns, f.Column) {
+			columns = append(columns, f.Column)
+		}
+	}
+	return columns
+}
+
+const overall = " (overall "
 
 // Traits says which features, at most limit of them, set cluster i apart.
 func (c *Clustering) Traits(i, limit int) []string {
@@ -137,10 +181,33 @@ func (c *Clustering) Traits(i, limit int) []string {
 		} else if f.Shift < 0 {
 			level = "low "
 		}
-		traits = append(traits, fmt.Sprintf("%s%s: %s (overall %s)", level, text.Line(f.Name), f.Average(), c.Features[at].Average()))
+		traits = append(traits, level+text.Line(f.Name)+": "+f.Average()+overall+c.Features[at].Average()+")")
 	}
-	if len(traits) == 0 && len(c.Features) > 0 && len(c.Clusters) > 1 {
+	if len(traits) == 0 && len(c.Features) > 0 && len(c.Clusters) > 1 && len(c.Kinds(i)) == 0 {
 		return []string{"its place or shape, not any one column"}
 	}
 	return traits
 }
+
+// Briefs gives each described cluster's main kind and its traits, without the overall
+// averages. As there may be room for only one, each starts with one that no other does.
+func (c *Clustering) Briefs() [][]string {
+	briefs, taken := make([][]string, len(c.Described())), map[string]bool{}
+	// What is said, without its figure.
+	gist := func(phrase string) string { return figures.ReplaceAllString(phrase, "") }
+	for i := range briefs {
+		kinds := c.Kinds(i)
+		brief := kinds[:min(len(kinds), 1)]
+		for _, trait := range c.Traits(i, 4) {
+			brief = append(brief, trait[:cmp.Or(max(0, strings.LastIndex(trait, overall)), len(trait))])
+		}
+		if at := slices.IndexFunc(brief, func(phrase string) bool { return !taken[gist(phrase)] }); at >= 0 {
+			brief = slices.Concat(brief[at:at+1], brief[:at], brief[at+1:])
+			taken[gist(brief[0])] = true
+		}
+		briefs[i] = brief
+	}
+	return briefs
+}
+
+var figures = regexp.MustCompile(`: \S+`)

@@ -3,29 +3,29 @@ package clustering
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math/rand/v2"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/scatter"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/text"
 )
 
 const (
 	// Sure is the largest weight from which a row counts as clearly assigned.
 	Sure = 0.8
-	// mostAmbiguous is how many of the other rows are listed.
-	mostAmbiguous = 15
+	// mostAmbiguous is how many of the other rows are listed, and mostValues how many of their values.
+	mostAmbiguous, mostValues = 10, 5
 	// leastSample is the number of rows that shows a small cluster's shape.
 	leastSample = 100
-	// mostValues bounds the sample's rows times features: 64 MB of them.
-	mostValues = 8 << 20
+	// sampleValues bounds the sample's rows times features: 64 MB of them.
+	sampleValues = 8 << 20
 )
 
 // Row is a row of the source with its strongest clusters.
 type Row struct {
-	Item string
+	Name string
 	// Shares holds its two largest weights, the larger first.
 	Shares []Share
 	// Values runs parallel to [Clustering.RowColumns].
@@ -41,18 +41,10 @@ type Share struct {
 	Weight  float64
 }
 
-// mapKey makes an SQL value usable as the key of a map.
-func mapKey(v any) any {
-	if blob, ok := v.([]byte); ok {
-		return [1]string{string(blob)}
-	}
-	return v
-}
-
 // loadRows streams the labels to count them, find the most ambiguous rows and
 // draw a sample. Each cluster is sampled on its own, so that none is lost.
-func (c *Clustering) loadRows(ctx context.Context, limit int) error {
-	limit = min(limit, mostValues/max(1, len(c.Features)))
+func (c *Clustering) loadRows(ctx context.Context) error {
+	limit := min(c.limit, sampleValues/max(1, len(c.Features)))
 	// The outliers come last among the strata.
 	left, wanted := make([]int, len(c.Clusters)+1), make([]int, len(c.Clusters)+1)
 	for i, cluster := range c.Clusters {
@@ -63,31 +55,33 @@ func (c *Clustering) loadRows(ctx context.Context, limit int) error {
 	c.Outliers, _ = strconv.Atoi(c.fact("outliers"))
 	left[len(c.Clusters)] = c.Outliers
 	for i, size := range left {
-		wanted[i] = max(leastSample, (size*limit)/max(1, c.Assigned+c.Outliers))
+		wanted[i] = max(1, min(leastSample, limit/len(left)), (size*limit)/max(1, c.Assigned+c.Outliers))
 	}
 	random := rand.New(rand.NewPCG(1, 1))
-	points := &c.Scatter.Points
-	err := c.each(ctx, "item, cluster, weight, status", "fuzzy_labels", func(_ []string, v []any) {
-		p := Point{key: v[0], Cluster: c.cluster(v[1]), Weight: figure(v[2])}
-		stratum := p.Cluster
+	points, hub := &c.Scatter.Points, c.hubStrength()
+	err := c.each(ctx, "item, cluster, weight, status", "fuzzy_labels", func(v []any) {
+		p := scatter.Point{Key: v[0], Cluster: c.cluster(v[1]), Weight: figure(v[2])}
+		stratum, needed := p.Cluster, false
 		switch {
 		case p.Cluster >= 0:
 			c.Histogram[min(max(int(p.Weight*10), 0), 9)]++
 			c.consider(p)
+			needed = mapKey(p.Key) == mapKey(c.Clusters[p.Cluster].representative) || c.strength[mapKey(p.Key)] > hub
 		case v[3] == "outlier":
 			stratum = len(c.Clusters)
 		default:
 			return
 		}
 		// Selection sampling: Knuth, The Art of Computer Programming, 3.4.2.
-		if random.IntN(max(1, left[stratum])) < wanted[stratum] {
+		if random.IntN(max(1, left[stratum])) < wanted[stratum] || needed {
+			p.Name = display(p.Key)
 			*points = append(*points, p)
 			wanted[stratum]--
 		}
 		left[stratum]--
 	})
 	if err == nil && slices.ContainsFunc(left[:len(c.Clusters)], func(n int) bool { return n != 0 }) {
-		return fmt.Errorf("%q gives other rows each time it is read; copy it into a table first", c.Source)
+		return c.Unsteady()
 	}
 	// In the source's order, later clusters would be painted over earlier ones.
 	random.Shuffle(len(*points), func(i, j int) { (*points)[i], (*points)[j] = (*points)[j], (*points)[i] })
@@ -95,7 +89,7 @@ func (c *Clustering) loadRows(ctx context.Context, limit int) error {
 }
 
 // consider keeps a row if it is among the most ambiguous so far.
-func (c *Clustering) consider(p Point) {
+func (c *Clustering) consider(p scatter.Point) {
 	if p.Weight >= Sure {
 		return
 	}
@@ -104,7 +98,7 @@ func (c *Clustering) consider(p Point) {
 		at--
 	}
 	if at < mostAmbiguous {
-		c.Ambiguous = slices.Insert(c.Ambiguous, at, Row{Item: p.Item(), key: p.key, weight: p.Weight})
+		c.Ambiguous = slices.Insert(c.Ambiguous, at, Row{Name: display(p.Key), key: p.Key, weight: p.Weight})
 		c.Ambiguous = c.Ambiguous[:min(len(c.Ambiguous), mostAmbiguous)]
 	}
 }
@@ -140,35 +134,43 @@ func (c *Clustering) loadAmbiguous(ctx context.Context) error {
 			row.Shares = append(row.Shares, Share{int(figure(v[1])), figure(v[2])})
 		}
 	}
-	if c.table.Columns == nil {
+	if !c.hasRows() {
 		return nil
 	}
-
-	// The columns that were used come first, then others that may name the row.
-	const mostColumns = 20
-	for _, name := range slices.Concat(c.Columns, c.table.Columns) {
-		if len(c.RowColumns) < mostColumns && name != c.Key && !slices.Contains(c.RowColumns, name) {
-			c.RowColumns = append(c.RowColumns, name)
-		}
-	}
+	c.RowColumns = c.tellingColumns(mostValues)
 	for _, row := range rows {
 		row.Values = make([]string, len(c.RowColumns))
 	}
-	return c.db.Each(ctx, c.selectFromSource(c.RowColumns)+" WHERE "+text.Name(c.Key)+among, keys, func(_ []string, v []any) error {
+	query := c.selectFromSource(append([]string{c.nameColumn}, c.RowColumns...)...) + " WHERE t." + text.Name(c.Key) + among
+	return c.scan(ctx, query, keys, func(v []any) {
 		if row := rows[mapKey(v[0])]; row != nil {
+			row.Name = cmp.Or(display(v[1]), row.Name)
 			for i := range row.Values {
-				row.Values[i] = display(v[i+1])
+				row.Values[i] = display(v[i+2])
 			}
 		}
-		return nil
 	})
 }
 
-// selectFromSource returns a query for the key and then the given columns.
-func (c *Clustering) selectFromSource(columns []string) string {
-	query := "SELECT " + text.Name(c.Key)
-	for _, name := range columns {
-		query += ", " + text.Name(name)
+// mostMembers is how many of its members a cluster names.
+const mostMembers = 5
+
+// nameMembers gives each cluster the names of its sampled points that rank lowest.
+func (c *Clustering) nameMembers(rank func(p scatter.Point) float64) {
+	type member struct {
+		*scatter.Point
+		rank float64
 	}
-	return query + " FROM " + c.table.SQL()
+	var members []member
+	for i, p := range c.Scatter.Points {
+		if p.Cluster >= 0 && p.Cluster < MostDescribed {
+			members = append(members, member{&c.Scatter.Points[i], rank(p)})
+		}
+	}
+	slices.SortStableFunc(members, func(a, b member) int { return cmp.Compare(a.rank, b.rank) })
+	for _, m := range members {
+		if names := &c.Clusters[m.Cluster].Members; len(*names) < mostMembers && !slices.Contains(*names, m.Name) {
+			*names = append(*names, m.Name)
+		}
+	}
 }

@@ -188,6 +188,11 @@ func (db *DB) Describe(ctx context.Context, schema, name string) (Table, error) 
 	return table, err
 }
 
+// Sources lists the tables and views, without the shadow tables of models.
+func (db *DB) Sources(ctx context.Context) ([]string, error) {
+	return db.Strings(ctx, `SELECT name FROM pragma_table_list WHERE type <> 'shadow' AND name NOT LIKE 'sqlite\_%' ESCAPE '\' ORDER BY name`)
+}
+
 // SchemasWith lists the schemas that have a table or view, in SQLite's order of search.
 func (db *DB) SchemasWith(ctx context.Context, name string) ([]string, error) {
 	return db.Strings(ctx, `SELECT d.name FROM pragma_database_list AS d JOIN pragma_table_list(?) AS t ON t.schema = d.name
@@ -201,6 +206,14 @@ func (db *DB) SchemaOf(ctx context.Context, t Table) (string, error) {
 	}
 	schemas, err := db.SchemasWith(ctx, t.Name)
 	return append(schemas, "")[0], err
+}
+
+// Index returns the place of a column, in any case, or -1.
+func (t Table) Index(column string) int {
+	if at := slices.Index(t.Columns, column); at >= 0 {
+		return at
+	}
+	return slices.IndexFunc(t.Columns, func(s string) bool { return strings.EqualFold(s, column) })
 }
 
 // SQL returns the table's name, quoted.

@@ -5,11 +5,8 @@ import (
 	"fmt"
 	"image/color"
 	"io"
-	"maps"
 	"math"
 	"path/filepath"
-	"slices"
-	"strconv"
 	"strings"
 
 	"gonum.org/v1/plot"
@@ -21,6 +18,7 @@ import (
 
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/clustering"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/palette"
+	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/scatter"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/text"
 )
 
@@ -32,6 +30,8 @@ const (
 	lineHeight    = 16
 	// mostInLegend is the number of clusters whose names fit beside the plot.
 	mostInLegend = 16
+	// padding is the room around the points, as a share of their range.
+	padding = 0.04
 )
 
 var ink, faintInk, gridInk = color.Gray{0x22}, color.Gray{0x66}, color.Gray{0xec}
@@ -60,27 +60,34 @@ func FormatOf(path string) (Format, error) {
 // Write draws the clustering.
 func (f Format) Write(w io.Writer, c *clustering.Clustering) error {
 	if len(c.Scatter.Points) == 0 {
-		return fmt.Errorf("%s has no rows that can be placed in a plot", text.Name(c.Args[0]))
+		return fmt.Errorf("%s has no rows that can be placed in a plot", text.Name(c.Request.Source))
 	}
 	canvas := f.canvas()
 	page := draw.New(canvas)
 	page.SetColor(color.White)
 	page.Fill(page.Path())
 
-	page.FillText(style(15, ink), vg.Point{X: margin, Y: height - margin - 14}, legible(text.Clip(c.Headline(), 75)))
+	page.FillText(style(15, ink), vg.Point{X: margin, Y: height - margin - 14}, legible(text.Shorten(c.Headline(), 85)))
 	var caption []string
+	if c.Segments {
+		caption = text.Wrap(clustering.SegmentsMeaning, 135)
+	}
 	if c.Scatter.Caption != "" {
-		caption = text.Wrap(c.Scatter.Caption, 135)
+		caption = append(caption, text.Wrap(c.Scatter.LinkedCaption(), 135)...)
 	}
 	for i, line := range caption {
 		page.FillText(style(9, faintInk), vg.Point{X: margin, Y: vg.Length(margin + 12*(len(caption)-1-i))}, line)
 	}
 
-	p := plot.New()
-	setAxis(&p.X, c.Scatter.X)
-	setAxis(&p.Y, c.Scatter.Y)
-	p.Add(dots{c.Scatter, c.Clusters})
-	p.Draw(draw.Crop(page, margin, -legendWidth-margin, vg.Length(margin+14*len(caption)), -3*margin))
+	area := draw.Crop(page, margin, -legendWidth-margin, vg.Length(margin+14*len(caption)), -3*margin)
+	if !c.Scatter.IsMap {
+		p := plot.New()
+		setAxis(&p.X, c.Scatter.X)
+		setAxis(&p.Y, c.Scatter.Y)
+		p.Draw(area)
+		area = p.DataCanvas(area)
+	}
+	drawPoints(area, &c.Scatter)
 	legend(page, c)
 	_, err := canvas.WriteTo(w)
 	return err
@@ -95,8 +102,8 @@ func style(size vg.Length, ink color.Color) draw.TextStyle {
 func legible(s string) string { return strings.NewReplacer("\ufffe", "", "\uffff", "").Replace(s) }
 
 // setAxis labels an axis that runs from 0 to 1, with a little room at its ends.
-func setAxis(a *plot.Axis, source clustering.Axis) {
-	a.Min, a.Max, a.Padding = -0.03, 1.03, 0
+func setAxis(a *plot.Axis, source scatter.Axis) {
+	a.Min, a.Max, a.Padding = -padding, 1+padding, 0
 	a.Label.Text, a.Label.Padding = legible(source.Label), 6
 	a.Label.TextStyle.Font, a.Label.TextStyle.Color = style(11, ink).Font, ink
 	a.Tick.Label.Font, a.Tick.Label.Color = style(9, ink).Font, faintInk
@@ -108,61 +115,43 @@ func setAxis(a *plot.Axis, source clustering.Axis) {
 	a.Tick.Marker = ticks
 }
 
-// dots is the plot.Plotter of the grid and the rows.
-type dots struct {
-	clustering.Scatter
-	clusters []clustering.Cluster
-}
-
-func (d dots) Plot(c draw.Canvas, p *plot.Plot) {
-	x, y := p.Transforms(&c)
-	grid := draw.LineStyle{Color: gridInk, Width: 0.5}
-	for _, tick := range d.X.Ticks() {
-		c.StrokeLine2(grid, x(tick.Share), c.Min.Y, x(tick.Share), c.Max.Y)
+// drawPoints draws the grid, the links, the points and their labels.
+func drawPoints(c draw.Canvas, s *scatter.Plot) {
+	size := c.Size().Scale(1 / (1 + 2*padding))
+	origin := c.Min.Add(size.Scale(padding))
+	at := func(x, y float64) vg.Point {
+		return origin.Add(vg.Point{X: vg.Length(x) * size.X, Y: vg.Length(y) * size.Y})
 	}
-	for _, tick := range d.Y.Ticks() {
-		c.StrokeLine2(grid, c.Min.X, y(tick.Share), c.Max.X, y(tick.Share))
+	line := func(ink color.Color, width float64, from, to vg.Point) {
+		c.StrokeLine2(draw.LineStyle{Color: ink, Width: vg.Length(width)}, from.X, from.Y, to.X, to.Y)
 	}
-	radius := vg.Length(d.Radius())
-	for _, point := range d.Points {
-		c.DrawGlyphNoClip(glyph(palette.Colour(point.Cluster), point.Weight, radius), vg.Point{X: x(d.X.Share(point.X)), Y: y(d.Y.Share(point.Y))})
-	}
-	if len(d.clusters) <= palette.Distinct {
-		return
-	}
-	// Colour alone cannot name so many clusters, so each is numbered where it lies.
-	label := style(11, color.Black)
-	label.XAlign, label.YAlign = draw.XCenter, draw.YCenter
-	middles := d.middles()
-	for _, i := range slices.Sorted(maps.Keys(middles)) {
-		point := middles[i]
-		at := vg.Point{X: x(d.X.Share(point.X)), Y: y(d.Y.Share(point.Y))}
-		c.DrawGlyphNoClip(draw.GlyphStyle{Color: color.NRGBA{255, 255, 255, 200}, Radius: 8, Shape: draw.CircleGlyph{}}, at)
-		c.FillText(label, at, strconv.Itoa(d.clusters[i].Number))
-	}
-}
-
-// middles returns each cluster's point nearest to its mean, which lies within
-// the cluster even if that is a ring.
-func (d dots) middles() map[int]clustering.Point {
-	k := len(d.clusters)
-	meanX, meanY, count := make([]float64, k), make([]float64, k), make([]float64, k)
-	for _, p := range d.Points {
-		if i := p.Cluster; i >= 0 {
-			count[i]++
-			meanX[i] += (d.X.Share(p.X) - meanX[i]) / count[i]
-			meanY[i] += (d.Y.Share(p.Y) - meanY[i]) / count[i]
+	if !s.IsMap {
+		for _, tick := range s.X.Ticks() {
+			line(gridInk, 0.5, at(tick.Share, -padding), at(tick.Share, 1+padding))
+		}
+		for _, tick := range s.Y.Ticks() {
+			line(gridInk, 0.5, at(-padding, tick.Share), at(1+padding, tick.Share))
 		}
 	}
-	middles, least := map[int]clustering.Point{}, slices.Repeat([]float64{math.Inf(1)}, k)
-	for _, p := range d.Points {
-		if i := p.Cluster; i >= 0 {
-			if distance := math.Hypot(d.X.Share(p.X)-meanX[i], d.Y.Share(p.Y)-meanY[i]); distance < least[i] {
-				middles[i], least[i] = p, distance
-			}
-		}
+	for _, link := range s.Links {
+		ink := palette.Colour(s.Within(link))
+		ink.A = uint8(255 * s.LinkOpacity())
+		line(ink, link.Width(), at(s.At(link.From)), at(s.At(link.To)))
 	}
-	return middles
+	for i, point := range s.Points {
+		c.DrawGlyphNoClip(glyph(palette.Colour(point.Cluster), point.Weight, vg.Length(s.Radius(i))), at(s.At(i)))
+	}
+	letters := style(10, ink)
+	letters.XAlign, letters.YAlign = draw.XCenter, draw.YCenter
+	sheet := scatter.Sheet{
+		Width: float64(size.X), Height: float64(size.Y), Margin: float64(size.Y * padding), Zoom: 1, TextHeight: 11,
+		TextWidth: func(s string) float64 { return float64(letters.Width(s)) },
+	}
+	place := func(p [2]float64) vg.Point { return at(p[0]/sheet.Width, p[1]/sheet.Height) }
+	for _, label := range s.Labels(sheet) {
+		line(ink, 0.5, place(label.Line[0]), place(label.Line[1]))
+		c.FillText(letters, place([2]float64{label.X, label.Y}), legible(label.Text))
+	}
 }
 
 // glyph is a dot faded by its weight, or a cross for a row that has none.
@@ -186,9 +175,9 @@ func legend(page draw.Canvas, c *clustering.Clustering) {
 		page.FillText(style(10, faintInk), vg.Point{X: at.X + 15, Y: at.Y}, s)
 		at.Y -= lineHeight
 	}
-	title("Cluster")
+	title(text.Capital(c.Group()))
 	for i, cluster := range c.Clusters[:min(len(c.Clusters), mostInLegend)] {
-		entry(glyph(palette.Colour(i), 1, 4), fmt.Sprintf("%d: %s", cluster.Number, text.Count(cluster.Size, "row")))
+		entry(glyph(palette.Colour(i), 1, 4), fmt.Sprintf("%d: %s", cluster.Number, text.Count(cluster.Size, c.Item())))
 	}
 	if more := len(c.Clusters) - mostInLegend; more > 0 {
 		entry(draw.GlyphStyle{}, fmt.Sprintf("and %d more", more))
@@ -198,9 +187,9 @@ func legend(page draw.Canvas, c *clustering.Clustering) {
 	}
 	if c.Histogram[len(c.Histogram)-1] < c.Assigned {
 		at.Y -= lineHeight / 2
-		title("Weight in its cluster")
+		title("Weight in its " + c.Group())
 		for _, weight := range []float64{1, 0.75, 0.5} {
-			entry(glyph(color.NRGBA{0x44, 0x44, 0x44, 0xff}, weight, 4), clustering.Percent(weight))
+			entry(glyph(color.NRGBA{0x44, 0x44, 0x44, 0xff}, weight, 4), text.Percent(weight))
 		}
 	}
 }

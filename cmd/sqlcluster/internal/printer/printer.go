@@ -21,6 +21,7 @@ type Settings struct {
 	Null      string // stands for NULL
 	Wrap      int    // widest cell of the aligned modes; 0 for no limit
 	WordWrap  bool   // wrap at spaces
+	Exact     bool   // write reals with every digit that they need
 }
 
 // Default returns the settings with which the sqlite3 shell starts.
@@ -123,6 +124,9 @@ func (p *Printer) write(parts ...string) {
 func (p *Printer) plain(v any) string {
 	if v == nil {
 		return p.Null
+	}
+	if x, isReal := v.(float64); isReal && p.Exact {
+		return text.Real(x, true)
 	}
 	return p.shown(text.Value(v))
 }

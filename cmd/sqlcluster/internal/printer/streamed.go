@@ -1,7 +1,6 @@
 package printer
 
 import (
-	"encoding/hex"
 	"fmt"
 	"math"
 	"strconv"
@@ -75,25 +74,7 @@ func isFormula(v any) bool {
 }
 
 func (p *Printer) quoteRow(values []any) {
-	p.separated(values, p.Header, func(v any) string {
-		switch v := v.(type) {
-		case nil:
-			return "NULL"
-		case string:
-			return p.shown(text.Literal(v))
-		case []byte:
-			return "X'" + hex.EncodeToString(v) + "'"
-		}
-		return exactNumber(v)
-	})
-}
-
-// exactNumber writes a number that SQL and JSON both read back unchanged.
-func exactNumber(v any) string {
-	if x, ok := v.(float64); ok {
-		return strings.Replace(text.Real(x, true), "Inf", "1e999", 1)
-	}
-	return text.Value(v)
+	p.separated(values, p.Header, func(v any) string { return p.shown(text.SQL(v)) })
 }
 
 func (p *Printer) lineRow(values []any) {
@@ -149,7 +130,7 @@ func (p *Printer) jsonRow(values []any) {
 			}
 			p.write(p.jsonString(string(runes)))
 		default:
-			p.write(exactNumber(v))
+			p.write(text.Exact(v))
 		}
 	}
 	p.write("}")

@@ -26,7 +26,7 @@ const (
 	// maxDepth stops a script that reads itself; it is the sqlite3 shell's limit.
 	maxDepth = 25
 
-	clusterUsage = "SOURCE [COLUMN...] [OPTION=VALUE...]"
+	clusterUsage = "[SOURCE] [COLUMN...] [OPTION=VALUE...]"
 )
 
 // errUsage makes a command fail with its usage line.
@@ -35,8 +35,9 @@ var errUsage = errors.New("usage")
 func commands() []command {
 	return []command{
 		{"bail", "on|off", "Stop a script at its first error", 1, 1, toggle(func(s *shell, on bool) { s.Bail = on })},
-		{"cluster", clusterUsage, "Cluster a table, or read a stored model, and explain the result", 1, many, (*shell).cluster},
+		{"cluster", clusterUsage, "Cluster a table, or read a stored model, and explain the result", 0, many, (*shell).cluster},
 		{"exit", "[STATUS]", "Leave the shell", 0, 1, (*shell).quit},
+		{"export", "FILE.csv|FILE.xlsx|TABLE " + clusterUsage, "Write each row with its cluster, weight and status", 1, many, (*shell).export},
 		{"headers", "on|off", "Show or hide column names", 1, 1, toggle(func(s *shell, on bool) { s.Print.Header, s.headers = on, true })},
 		{"help", "[TOPIC]", "Explain a command, SQL function or option", 0, 1, (*shell).help},
 		{"import", "[FLAG...] FILE [TABLE]", "Read a CSV, Excel, Parquet or JSON file into a table", 1, many, (*shell).importCommand},
@@ -45,11 +46,11 @@ func commands() []command {
 		{"once", "FILE", "Send the next command's output to FILE or |COMMAND", 1, many, (*shell).once},
 		{"open", "[--readonly] [FILE]", "Close the database and open another", 0, 2, (*shell).openCommand},
 		{"output", "[FILE]", "Send output to FILE or |COMMAND, or back to the screen", 0, many, (*shell).output},
-		{"plot", "FILE.png|svg " + clusterUsage, "Draw the clusters", 2, many, (*shell).plot},
+		{"plot", "FILE.png|svg " + clusterUsage, "Draw the clusters", 0, many, (*shell).plot},
 		{"print", "[TEXT...]", "Print TEXT", 0, many, (*shell).print},
 		{"quit", "", "Leave the shell", 0, 0, (*shell).quit},
 		{"read", "FILE", "Run the SQL and commands in FILE", 1, 1, (*shell).read},
-		{"report", "FILE.html " + clusterUsage, "Write a web page about the clusters", 2, many, (*shell).reportCommand},
+		{"report", "FILE.html " + clusterUsage, "Write a web page about the clusters", 0, many, (*shell).reportCommand},
 		{"schema", "[PATTERN]", "Show the CREATE statements of the matching tables", 0, 1, (*shell).schema},
 		{"separator", "COLUMN [ROW]", "Set the separators of the list and csv modes", 1, 2, (*shell).separator},
 		{"tables", "[PATTERN]", "List the tables and views that match a LIKE pattern", 0, 1, (*shell).tables},
@@ -69,6 +70,8 @@ func findCommand(name string) (command, error) {
 	switch {
 	case len(names) == 1:
 		return found, nil
+	case name == "e" || name == "ex": // scripts are older than .export
+		return findCommand("exit")
 	case len(names) > 1 && name != "":
 		return found, fmt.Errorf(".%s could be %s", name, strings.Join(names, " or "))
 	}

@@ -194,10 +194,8 @@ func isChoice(value string) bool {
 	return bareName.MatchString(value) && value != "integer" && value != "number"
 }
 
-// sourceNames lists the tables and views, without the shadow tables of models.
 func (s *shell) sourceNames() []string {
-	names, _ := s.db.Strings(context.Background(),
-		`SELECT name FROM pragma_table_list WHERE type <> 'shadow' AND name NOT LIKE 'sqlite\_%' ESCAPE '\'`)
+	names, _ := s.db.Sources(context.Background())
 	return names
 }
 

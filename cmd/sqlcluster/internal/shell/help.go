@@ -15,12 +15,15 @@ const (
 	helpWidth  = 79
 	helpIndent = 26
 
-	clusterHelp = `SOURCE is a table, a view or a stored model. With no columns, the numeric ones
-are used. Put a name that has spaces in quotes. ".help options" lists the options.
+	clusterHelp = `SOURCE is a table, a view or a stored model, and may be left out if there is only
+one. With no columns, the numeric ones are used, and FIRST:LAST is a range of them.
+Put a name that has spaces in quotes. ".help options" lists the options.
 
-  .cluster customers
+  .cluster
   .cluster customers spend visits k=4
   .plot segments.png customers "Spend (EUR)" visits categorical=region
+  .report survey.html answers A1:O5 missing=mean
+  .export segments.xlsx customers k=4
 `
 )
 
@@ -82,8 +85,7 @@ func sentence(s string) string {
 	if s == "" {
 		return s
 	}
-	first := []rune(s)[0]
-	return strings.ToUpper(string(first)) + strings.TrimSuffix(s[len(string(first)):], ".") + "."
+	return text.Capital(strings.TrimSuffix(s, ".")) + "."
 }
 
 func (c command) String() string { return entry(strings.TrimSpace("."+c.name+" "+c.usage), c.help) }
@@ -91,7 +93,7 @@ func (c command) String() string { return entry(strings.TrimSpace("."+c.name+" "
 // details returns what .help adds when asked for this command alone.
 func (c command) details() string {
 	switch c.name {
-	case "cluster", "plot", "report":
+	case "cluster", "export", "plot", "report":
 		return "\n" + clusterHelp
 	case "import":
 		return "\nA new table takes its name from the file and its columns from the header.\n\n" +

@@ -8,7 +8,10 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
+
+	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/importer"
 )
 
 // output is where results go: standard output, a file or a command.
@@ -94,15 +97,19 @@ func (s *shell) redirect(args []string, once bool) error {
 	return nil
 }
 
-// protect refuses to write over the open database or a file that the command
-// line named, whose only other copy is in memory.
-func (s *shell) protect(path string) error {
+// protect refuses to write over the open database, a file that the command
+// line named, whose only other copy is in memory, or any of some others.
+func (s *shell) protect(path string, others ...string) error {
 	target, err := os.Stat(path)
 	if err != nil {
 		return nil //nolint:nilerr // a file that is not there needs no protection
 	}
-	for _, name := range append([]string{s.Database}, s.Files...) {
-		if info, err := os.Stat(name); err == nil && os.SameFile(info, target) {
+	for _, name := range slices.Concat([]string{s.Database}, s.Files, others) {
+		info, err := os.Stat(name)
+		if name == importer.Stdin {
+			info, err = os.Stdin.Stat()
+		}
+		if err == nil && info.Mode().IsRegular() && os.SameFile(info, target) {
 			return fmt.Errorf("%q holds the data being read; write to another file", path)
 		}
 	}

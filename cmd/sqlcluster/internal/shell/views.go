@@ -12,21 +12,34 @@ import (
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/clustering"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/picture"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/report"
+	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/request"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/terminal"
 )
 
-// load gathers a clustering within one transaction, so that another
-// connection's writes cannot come between the queries that describe it.
-func (s *shell) load(ctx context.Context, args []string, points int) (*clustering.Clustering, error) {
-	if err := s.db.Exec(ctx, "SAVEPOINT sqlcluster_view"); err != nil {
-		return nil, err
-	}
+// fit clusters what a command's words ask for, and uses the result within the same
+// transaction, so that another connection's writes cannot come between the queries.
+func (s *shell) fit(ctx context.Context, words []string, use func(*clustering.Fit) error) error {
 	defer s.describing.Store(false)
-	c, err := clustering.Load(ctx, s.db, args, points, func(done float64) {
+	return s.db.Atomically(func() error {
+		r, err := request.Parse(ctx, s.db, words)
+		if err != nil {
+			return err
+		}
+		f, err := clustering.Run(ctx, s.db, r)
+		if err != nil {
+			return err
+		}
 		s.describing.Store(true)
-		s.progress.update("describing the clusters", done)
+		return use(f)
 	})
-	return c, cmp.Or(err, s.db.Exec(context.WithoutCancel(ctx), "RELEASE sqlcluster_view"))
+}
+
+func (s *shell) load(ctx context.Context, words []string, points int) (c *clustering.Clustering, err error) {
+	err = s.fit(ctx, words, func(f *clustering.Fit) error {
+		c, err = clustering.Load(ctx, f, points, func(done float64) { s.progress.update("describing the clusters", done) })
+		return err
+	})
+	return c, err
 }
 
 func (s *shell) cluster(ctx context.Context, args []string) error {
@@ -34,7 +47,7 @@ func (s *shell) cluster(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	style := terminal.Style{Width: 80, Height: 24}
+	style := terminal.Style{Width: 80, Height: 24, Scrolls: s.out.terminal}
 	if s.out.terminal {
 		style.Width, style.Height = terminalSize(os.Stdout)
 		style.Colour = os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb"
@@ -43,31 +56,50 @@ func (s *shell) cluster(ctx context.Context, args []string) error {
 	return err
 }
 
+// fileOf takes the file from a command's arguments. With none at all, it is named after the only table.
+func (s *shell) fileOf(ctx context.Context, args []string, extension string) (path string, rest []string, err error) {
+	if len(args) > 0 {
+		return args[0], args[1:], nil
+	}
+	r, err := request.Parse(ctx, s.db, nil)
+	if err != nil {
+		return "", nil, err
+	}
+	return strings.NewReplacer("/", "_", `\`, "_").Replace(r.Source) + "-clusters" + extension, nil, nil
+}
+
 func (s *shell) plot(ctx context.Context, args []string) error {
-	format, err := picture.FormatOf(args[0])
+	path, words, err := s.fileOf(ctx, args, ".png")
 	if err != nil {
 		return err
 	}
-	return s.save(ctx, args, format.MostPoints, format.Write)
+	format, err := picture.FormatOf(path)
+	if err != nil {
+		return err
+	}
+	return s.save(ctx, path, words, format.MostPoints, format.Write)
 }
 
 func (s *shell) reportCommand(ctx context.Context, args []string) error {
-	if extension := strings.ToLower(filepath.Ext(args[0])); extension != ".html" && extension != ".htm" {
-		return fmt.Errorf("the report's file must end in .html, and %q does not", args[0])
+	path, words, err := s.fileOf(ctx, args, ".html")
+	if err != nil {
+		return err
 	}
-	return s.save(ctx, args, report.MostPoints, report.Write)
+	if extension := strings.ToLower(filepath.Ext(path)); extension != ".html" && extension != ".htm" {
+		return fmt.Errorf("the report's file must end in .html, and %q does not", path)
+	}
+	return s.save(ctx, path, words, report.MostPoints, report.Write)
 }
 
-// save writes a view of the clustering args[1:] to the file args[0]. The file
-// is opened first, so that a wrong path does not cost a long wait.
-func (s *shell) save(ctx context.Context, args []string, points int, write func(io.Writer, *clustering.Clustering) error) error {
-	path := args[0]
-	if err := s.protect(path); err != nil {
+// save writes a view of a clustering to a file. The file is opened first, so
+// that a wrong path does not cost a long wait.
+func (s *shell) save(ctx context.Context, path string, words []string, points int, write func(io.Writer, *clustering.Clustering) error) error {
+	if err := s.protect(path, s.imports...); err != nil {
 		return err
 	}
 	var c *clustering.Clustering
 	err := writeFile(path, func(w io.Writer) (err error) {
-		if c, err = s.load(ctx, args[1:], points); err != nil {
+		if c, err = s.load(ctx, words, points); err != nil {
 			return err
 		}
 		s.progress.update("drawing", 0)
@@ -76,9 +108,16 @@ func (s *shell) save(ctx context.Context, args []string, points int, write func(
 	if err != nil {
 		return err
 	}
-	for _, warning := range c.Warnings {
-		s.warn("%s", warning)
+	if gaps := c.Gaps(); gaps.Serious {
+		s.warn("%s", strings.TrimSpace(gaps.Text+" "+gaps.Command))
 	}
+	s.warnOf(c.Fit)
 	s.message(fmt.Sprintf("Wrote %s: %s.", path, c.Headline()))
 	return nil
+}
+
+func (s *shell) warnOf(f *clustering.Fit) {
+	for _, warning := range f.Warnings {
+		s.warn("%s", warning)
+	}
 }

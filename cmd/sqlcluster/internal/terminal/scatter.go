@@ -52,6 +52,9 @@ func (p *page) scatter() {
 		return
 	}
 	bottom, top := s.Y.Ends()
+	if s.IsMap {
+		bottom, top = "", ""
+	}
 	margin := max(text.Width(top), text.Width(bottom)) + 2
 	// A character is about twice as high as wide, so this is a landscape of under 2:1.
 	rows := min(max(p.Height-15, 16), 24)
@@ -73,8 +76,10 @@ func (p *page) scatter() {
 	}
 
 	indent := strings.Repeat(" ", margin)
-	p.heading("Plot of " + p.Headline())
-	p.line(indent + p.paint("2", text.Clip("↑ "+s.Y.Label, p.Width-margin)))
+	p.heading("Plot of the " + p.Item() + "s")
+	if !s.IsMap {
+		p.line(indent + p.paint("2", text.Shorten("↑ "+s.Y.Label, p.Width-margin)))
+	}
 	for row := range rows {
 		label := map[int]string{0: top, rows - 1: bottom}[row]
 		line := p.paint("2", text.PadLeft(label, margin-1)+" │")
@@ -84,11 +89,12 @@ func (p *page) scatter() {
 		}
 		p.line(line)
 	}
-	left, right := s.X.Ends()
-	middle := text.Clip(s.X.Label+" →", max(1, columns-text.Width(left+right)-4))
-	space := max(2, columns-text.Width(left+middle+right))
 	p.line(indent + p.paint("2", "└"+strings.Repeat("─", columns)))
-	p.line(indent + " " + p.paint("2", left+strings.Repeat(" ", space/2)+middle+strings.Repeat(" ", space-space/2)+right))
+	if left, right := s.X.Ends(); !s.IsMap {
+		middle := text.Shorten(s.X.Label+" →", max(1, columns-text.Width(left+right)-4))
+		space := max(2, columns-text.Width(left+middle+right))
+		p.line(indent + " " + p.paint("2", left+strings.Repeat(" ", space/2)+middle+strings.Repeat(" ", space-space/2)+right))
+	}
 	p.legend()
 	if key := strings.TrimSpace(p.key(unsure, outliers) + " " + s.Caption); key != "" {
 		p.paragraph("2", "  ", key)
@@ -122,7 +128,7 @@ func (p *page) legend() {
 	if !p.Colour || len(p.Clusters) < 2 {
 		return
 	}
-	line := "  cluster"
+	line := "  " + p.Group()
 	for i, cluster := range p.Clusters[:min(len(p.Clusters), (p.Width-len(line))/len("  * 10"))] {
 		line += "  " + p.paint(colourCode(i), "● "+strconv.Itoa(cluster.Number))
 	}
@@ -133,10 +139,10 @@ func (p *page) legend() {
 func (p *page) key(unsure, outliers bool) string {
 	var parts []string
 	if !p.Colour {
-		parts = append(parts, "Each mark is the number of a cluster")
+		parts = append(parts, "Each mark is the number of a "+p.Group())
 	}
 	if unsure && p.Colour {
-		parts = append(parts, "Faint rows are ambiguous")
+		parts = append(parts, "Faint dots are ambiguous")
 	} else if unsure {
 		parts = append(parts, "? is ambiguous")
 	}

@@ -5,6 +5,7 @@ package text
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -20,8 +21,38 @@ var cells = &runewidth.Condition{StrictEmojiNeutral: true}
 // Name quotes an SQL identifier.
 func Name(s string) string { return `"` + strings.ReplaceAll(s, `"`, `""`) + `"` }
 
+// Names quotes a list of identifiers, each after a prefix.
+func Names(prefix string, names []string) string {
+	quoted := make([]string, len(names))
+	for i, name := range names {
+		quoted[i] = prefix + Name(name)
+	}
+	return strings.Join(quoted, ", ")
+}
+
 // Literal quotes an SQL string.
 func Literal(s string) string { return "'" + strings.ReplaceAll(s, "'", "''") + "'" }
+
+// SQL writes a value as an SQL literal.
+func SQL(v any) string {
+	switch v := v.(type) {
+	case nil:
+		return "NULL"
+	case string:
+		return Literal(v)
+	case []byte:
+		return fmt.Sprintf("X'%x'", v)
+	}
+	return Exact(v)
+}
+
+// Exact writes a number that SQL and JSON both read back unchanged.
+func Exact(v any) string {
+	if x, ok := v.(float64); ok {
+		return strings.Replace(Real(x, true), "Inf", "1e999", 1)
+	}
+	return Value(v)
+}
 
 // Safe replaces whatever a terminal would obey rather than show by a visible
 // escape. It keeps tabs and line breaks.
@@ -73,6 +104,15 @@ func PadLeft(s string, width int) string { return cells.FillLeft(s, width) }
 // Clip shortens s to at most width cells, ending in an ellipsis if it cut.
 func Clip(s string, width int) string { return cells.Truncate(s, width, "…") }
 
+// Shorten is [Clip] that cuts between words, unless that would lose half of the room.
+func Shorten(s string, width int) string {
+	clipped := Clip(s, width)
+	if at := strings.LastIndexAny(clipped, " _"); clipped != s && at >= 0 && 2*Width(clipped[:at]) >= width {
+		return strings.TrimRight(clipped[:at], " ,;:") + "…"
+	}
+	return clipped
+}
+
 // Wrap breaks s at spaces into lines of at most width cells. A longer word
 // gets a line of its own.
 func Wrap(s string, width int) []string {
@@ -89,6 +129,12 @@ func Wrap(s string, width int) []string {
 		}
 	}
 	return append(lines, line)
+}
+
+// Capital starts s with a capital letter.
+func Capital(s string) string {
+	_, n := utf8.DecodeRuneInString(s)
+	return strings.ToUpper(s[:n]) + s[n:]
 }
 
 // Count writes n with its thousands grouped and its noun in the right number,
@@ -124,6 +170,19 @@ func Round(x float64, digits int) string {
 	default:
 		return strconv.FormatFloat(x, 'f', max(0, digits-1-int(math.Floor(math.Log10(size)))), 64)
 	}
+}
+
+// Percent writes a share, keeping "0%" and "100%" for when they are exact.
+func Percent(share float64) string {
+	switch {
+	case math.IsNaN(share):
+		return "-"
+	case share > 1e-9 && share < 0.005:
+		return "<1%"
+	case share >= 0.995 && share < 1-1e-9:
+		return ">99%"
+	}
+	return fmt.Sprintf("%.0f%%", 100*share)
 }
 
 // Real writes x as SQLite does, always with a decimal point, to 15 significant
@@ -175,4 +234,26 @@ func List(items []string) string {
 	}
 	last := len(items) - 1
 	return strings.Join(items[:last], ", ") + " and " + items[last]
+}
+
+// Some is [List] of about the first n items, and the number of the others.
+func Some(items []string, n int) string {
+	if len(items) > n+1 {
+		items = append(items[:n:n], Grouped(len(items)-n)+" more")
+	}
+	return List(items)
+}
+
+// IsMissing reports whether the SQL functions take a value as missing.
+func IsMissing(v any) bool {
+	switch v := v.(type) {
+	case string:
+		if v = strings.TrimSpace(v); len(v) > len("null") {
+			return false
+		}
+		return slices.Contains([]string{"", "na", "n/a", "nan", "null", "?"}, strings.ToLower(v))
+	case []byte:
+		return len(v) == 0
+	}
+	return v == nil
 }

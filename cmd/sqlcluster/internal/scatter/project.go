@@ -1,4 +1,4 @@
-package clustering
+package scatter
 
 import (
 	"context"
@@ -8,6 +8,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/text"
 )
 
 // powerSteps is the number of steps of the power method. Directions that it
@@ -17,11 +19,11 @@ const powerSteps = 40
 // project places the points along their first two principal components. The
 // power method costs rows × features a step, where a full decomposition would
 // take many seconds on vectors of a thousand values.
-func (s *Scatter) project(ctx context.Context, names []string, scaled []bool) error {
+func (s *Plot) project(ctx context.Context, names []string, scaled []bool) error {
 	var rows [][]float64 // outliers do not choose the view
 	for _, p := range s.Points {
 		if p.Cluster >= 0 {
-			rows = append(rows, p.features)
+			rows = append(rows, p.Features)
 		}
 	}
 	s.standardize(rows, scaled)
@@ -44,17 +46,17 @@ func (s *Scatter) project(ctx context.Context, names []string, scaled []bool) er
 	}
 	if total > 0 {
 		s.Caption = fmt.Sprintf("This flat view of %d dimensions, by principal components, keeps %s of their variation.",
-			len(names), Percent(min(1, shown/total)))
+			len(names), text.Percent(min(1, shown/total)))
 	}
 	s.place(func(p Point) (x, y float64) {
-		return floats.Dot(p.features, directions[0]), floats.Dot(p.features, directions[1])
+		return floats.Dot(p.Features, directions[0]), floats.Dot(p.Features, directions[1])
 	})
 	return nil
 }
 
 // standardize centres the features of every point on the mean of rows, and
 // gives those with units of their own the same spread.
-func (s *Scatter) standardize(rows [][]float64, scaled []bool) {
+func (s *Plot) standardize(rows [][]float64, scaled []bool) {
 	n := float64(max(1, len(rows)))
 	column := make([]float64, len(rows))
 	for j := range scaled {
@@ -66,11 +68,11 @@ func (s *Scatter) standardize(rows [][]float64, scaled []bool) {
 		floats.AddConst(-mean, column)
 		spread := floats.Norm(column, 2) / math.Sqrt(n)
 		for _, p := range s.Points {
-			switch p.features[j] -= mean; {
+			switch p.Features[j] -= mean; {
 			case spread <= 1e-12*math.Abs(mean): // constant but for rounding
-				p.features[j] = 0
+				p.Features[j] = 0
 			case scaled[j]:
-				p.features[j] /= spread
+				p.Features[j] /= spread
 			}
 		}
 	}

@@ -1,4 +1,4 @@
-package clustering
+package scatter
 
 import (
 	"cmp"
@@ -61,7 +61,7 @@ func (a Axis) Ticks() []Tick {
 // quarter on either side for outliers, which could otherwise squeeze every
 // cluster into one dot. It reports whether it moved any onto the edge.
 func (a *Axis) fit(points []Point, coordinate func(*Point) *float64) (moved bool) {
-	a.Label = text.Clip(text.Line(a.Label), 70)
+	a.Label = text.Shorten(text.Line(a.Label), 70)
 	low, high := math.Inf(1), math.Inf(-1)
 	for i := range points {
 		if x := *coordinate(&points[i]); points[i].Cluster >= 0 {

@@ -1,0 +1,146 @@
+package clustering
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/database"
+	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/request"
+	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/text"
+)
+
+// Fit is a clustering that has been computed, of which only the summary has been read.
+type Fit struct {
+	// Request has the arguments that gave it, with any that [Run] has added.
+	Request *request.Request
+	// Source is the table that was clustered, and Columns are its columns that
+	// went in. Ignored are those that the automatic choice passed over.
+	Source           string
+	Columns, Ignored []string
+	// Key names the column that identifies a row.
+	Key   string
+	Facts []Fact
+	// Warnings leaves out those that the shell says in its own words.
+	Warnings []string
+	// Segments says that the rows are one cloud, and the clusters its best split.
+	Segments bool
+
+	db *database.DB
+	// table is the source. It has no columns if it has gone, or has changed too much.
+	table database.Table
+}
+
+// Fact is a row of fuzzy_summary.
+type Fact struct{ Name, Value string }
+
+// Run clusters a source, or opens a stored model. A table of nothing but text is
+// clustered by its categories. Where there is one cluster and that was not asked
+// for, the result is its best split.
+func Run(ctx context.Context, db *database.DB, r *request.Request) (*Fit, error) {
+	f, err := summarize(ctx, db, r)
+	if err != nil && strings.HasPrefix(err.Error(), "no numeric columns") && r.Option("categorical") == "" {
+		if categories, _ := r.AsCategories(ctx, db); categories != nil { // or else the first error says enough
+			f, err = summarize(ctx, db, categories)
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	if f.fact("k") == "1" && !r.Stored && f.isKFree() && f.Request.Option("min_k") == "" && f.fact("by") == "" {
+		// Too few rows, or a bound among the options, may allow no split.
+		if split, err := summarize(ctx, db, f.Request.With("min_k=2")); err == nil && split.fact("k") != "1" {
+			f, split.Segments = split, true
+		}
+	}
+	return f, f.findSource(ctx)
+}
+
+// isKFree reports whether the data decides the number of clusters.
+func (f *Fit) isKFree() bool {
+	k := f.Request.Option("k")
+	return (k == "" || strings.EqualFold(k, "auto")) && f.fact("radius") == ""
+}
+
+// retold matches the warnings that [Clustering.Inputs] and [Clustering.Gaps] replace, and
+// one about joining on rowids, which the shell does itself.
+var retold = regexp.MustCompile(`is left out; to use it, name the columns$|^constant columns have no effect|rows were skipped for missing values|^item is the rowid`)
+
+func summarize(ctx context.Context, db *database.DB, r *request.Request) (*Fit, error) {
+	f := &Fit{Request: r, db: db}
+	err := f.each(ctx, "name, value", "fuzzy_summary", func(v []any) {
+		switch name, value := text.Value(v[0]), text.Value(v[1]); {
+		case name != "warning" && v[1] != nil:
+			f.Facts = append(f.Facts, Fact{name, value})
+		case strings.HasSuffix(value, "segments of a single cloud"):
+			f.Segments = true
+		case name == "warning" && !retold.MatchString(value):
+			f.Warnings = append(f.Warnings, value)
+		}
+	})
+	if err != nil {
+		// The user called a command, not this function.
+		if message, ok := strings.CutPrefix(err.Error(), "fuzzy_summary: "); ok {
+			return nil, errors.New(message)
+		}
+		return nil, err
+	}
+	if len(f.Facts) == 0 {
+		return nil, fmt.Errorf("%q has no rows to cluster", r.Source)
+	}
+	f.Source, f.Key = f.fact("source"), f.fact("id")
+	for name, list := range map[string]*[]string{"columns": &f.Columns, "ignored": &f.Ignored} {
+		if array := f.fact(name); array != "" {
+			if err := json.Unmarshal([]byte(array), list); err != nil {
+				return nil, fmt.Errorf("the summary's %s cannot be read: %w", name, err)
+			}
+		}
+	}
+	return f, nil
+}
+
+func (f *Fit) fact(name string) string {
+	if i := slices.IndexFunc(f.Facts, func(f Fact) bool { return f.Name == name }); i >= 0 {
+		return f.Facts[i].Value
+	}
+	return ""
+}
+
+// IsNetwork reports whether the source is an edge list, whose items are its nodes.
+func (f *Fit) IsNetwork() bool {
+	input := f.fact("input")
+	return input != "" && input != "features"
+}
+
+// hasRows reports whether the items are rows that can be read from the source.
+func (f *Fit) hasRows() bool { return f.table.Columns != nil && !f.IsNetwork() }
+
+// each selects from a table function called with the fit's arguments.
+func (f *Fit) each(ctx context.Context, what, function string, row func(values []any)) error {
+	return f.scan(ctx, "SELECT "+what+" FROM "+f.call(function), nil, row)
+}
+
+func (f *Fit) scan(ctx context.Context, query string, args []any, row func(values []any)) error {
+	return f.db.Each(ctx, query, args, func(_ []string, values []any) error {
+		row(values)
+		return nil
+	})
+}
+
+func (f *Fit) call(function string) string { return call(function, f.Request.Args()) }
+
+func call(function string, args []string) string {
+	return function + "(" + strings.Join(literals(args), ", ") + ")"
+}
+
+func literals(args []string) []string {
+	quoted := make([]string, len(args))
+	for i, arg := range args {
+		quoted[i] = text.Literal(arg)
+	}
+	return quoted
+}

@@ -1,0 +1,83 @@
+package clustering
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/text"
+)
+
+// Added returns the names under which a row's cluster, weight and status are added
+// to it. One that the source already has gets a prefix.
+func (f *Fit) Added() (names, renamed []string) {
+	for _, name := range []string{"cluster", "weight", "status"} {
+		free := name
+		for n := 1; f.hasRows() && f.table.Index(free) >= 0; n++ {
+			if free = "fuzzy_" + name; n > 1 {
+				free += fmt.Sprint("_", n)
+			}
+		}
+		if names = append(names, free); free != name {
+			renamed = append(renamed, fmt.Sprintf("the source has a column %q, so the new one is called %q", name, free))
+		}
+	}
+	return names, renamed
+}
+
+// Query returns SQL that gives each row of the source once, followed by the columns
+// of [Fit.Added], in lines of about width cells. Of a network, or of a model whose
+// source has gone, it gives each item. A row that a model has not seen has no status.
+func (f *Fit) Query(width int) string {
+	labels := func(start string) string {
+		lines := []string{start + "fuzzy_labels("}
+		for i, literal := range literals(f.Request.Args()) {
+			last := &lines[len(lines)-1]
+			switch {
+			case i == 0:
+				*last += literal
+			case text.Width(*last+literal)+len(", ) AS f") <= width:
+				*last += ", " + literal
+			default:
+				*last += ","
+				lines = append(lines, "    "+literal)
+			}
+		}
+		return strings.Join(lines, "\n") + ")"
+	}
+	if !f.hasRows() {
+		return "SELECT item, cluster, weight, status\n" + labels("FROM ")
+	}
+	query := "SELECT t.*"
+	added, _ := f.Added()
+	for i, name := range []string{"cluster", "weight", "status"} {
+		if query += ", f." + name; added[i] != name {
+			query += " AS " + added[i]
+		}
+	}
+	return query + "\nFROM " + f.table.SQL() + " AS t\n" + labels("LEFT JOIN ") + " AS f\n  ON f.item = t." + f.keySQL()
+}
+
+// joined returns the FROM clause of the source, t, with its labels, f.
+func (f *Fit) joined() string {
+	return " FROM " + f.table.SQL() + " AS t CROSS JOIN " + f.call("fuzzy_labels") + " AS f ON f.item = t." + f.keySQL()
+}
+
+func (f *Fit) keySQL() string {
+	if f.Key == "rowid" || f.Key == "_rowid_" || f.Key == "id" {
+		return f.Key
+	}
+	return text.Name(f.Key)
+}
+
+// selectFromSource returns a query for the key and then the given columns.
+func (f *Fit) selectFromSource(columns ...string) string {
+	return "SELECT " + text.Names("t.", append([]string{f.Key}, columns...)) + " FROM " + f.table.SQL() + " AS t"
+}
+
+// Unsteady is the error for a source whose rows are not those that were just clustered.
+func (f *Fit) Unsteady() error {
+	return fmt.Errorf("%q gives other rows each time it is read; copy it into a table first", f.Source)
+}
+
+// SQL is [Fit.Query] as it is shown, to be copied.
+func (f *Fit) SQL(width int) string { return text.Safe(f.Query(width)) + ";" }
