@@ -2,6 +2,7 @@ package engine
 
 import (
 	"github.com/sqlcluster/sqlcluster/engine/internal/input"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/membership"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 	"github.com/sqlcluster/sqlcluster/engine/internal/result"
 )
@@ -14,7 +15,7 @@ func resultOf(in *input.Prepared, s *problem.Solution) (*Result, error) {
 		return nil, err
 	}
 	public := &Result{
-		K: r.K, Weights: r.Weights, Labels: r.Labels, Embedding: r.Embedding, Axes: r.Axes, Warnings: r.Warnings,
+		K: r.K, Labels: r.Labels, Embedding: r.Embedding, Axes: r.Axes, Warnings: r.Warnings,
 		Status:      convert(r.Status, func(s result.Status) Status { return Status(s) }),
 		Clusters:    convert(r.Clusters, func(c result.Cluster) Cluster { return Cluster(c) }),
 		Spectrum:    convert(r.Spectrum, func(c problem.Candidate) Candidate { return Candidate(c) }),
@@ -22,10 +23,27 @@ func resultOf(in *input.Prepared, s *problem.Solution) (*Result, error) {
 		Summary:     convert(r.Summary, func(f problem.Fact) Fact { return Fact(f) }),
 		Transitions: transitionsOf(r.Transitions),
 	}
+	if r.K > MostDense {
+		public.Sparse = sparseOf(r.Weights)
+	} else {
+		public.Weights = r.Weights.Values
+	}
 	if r.Model != nil {
 		public.Model = &Model{r.Model}
 	}
 	return public, nil
+}
+
+func sparseOf(m membership.Matrix) *Sparse {
+	return &Sparse{Start: m.Start, Clusters: m.Clusters, Weights: m.Values}
+}
+
+// matrix shares the weights, in whichever form they are.
+func (r *Result) matrix() *membership.Matrix {
+	if s := r.Sparse; s != nil {
+		return &membership.Matrix{K: r.K, Values: s.Weights, Start: s.Start, Clusters: s.Clusters}
+	}
+	return &membership.Matrix{K: r.K, Values: r.Weights}
 }
 
 func transitionsOf(list []problem.Transition) []Transition {

@@ -17,6 +17,8 @@ var errNoData = errors.New("the data is nil")
 type Data interface {
 	// input names the kind of data, as [Options.Check] takes it.
 	input() string
+	// bytes is about the memory of its values.
+	bytes() int64
 	prepare(env *work.Env, opts problem.Settings) (*input.Prepared, error)
 }
 
@@ -70,6 +72,23 @@ func (e *Edges) input() string {
 		return "distance"
 	}
 	return "similarity"
+}
+
+func (t *Table) bytes() (bytes int64) {
+	if t == nil {
+		return 0
+	}
+	for _, c := range t.Columns {
+		bytes += 8*int64(len(c.Numbers)) + 4*int64(len(c.Vectors)+len(c.Codes))
+	}
+	return bytes + 8*int64(len(t.Weights))
+}
+
+func (e *Edges) bytes() int64 {
+	if e == nil {
+		return 0
+	}
+	return 8 * int64(len(e.From)+len(e.Values)+len(e.Weights))
 }
 
 // checked returns the table as package features takes it, sharing its values.

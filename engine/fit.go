@@ -12,12 +12,11 @@ import (
 
 // Fit clusters the data. It returns the context's error if it is cancelled, and
 // an error that names the cause for data or options that it cannot take.
-func Fit(ctx context.Context, data Data, options Options) (result *Result, err error) {
-	defer recoverAs(&err)
-	in, err := prepare(ctx, data, options)
-	if err != nil {
-		return nil, err
-	}
+func Fit(ctx context.Context, data Data, options Options) (*Result, error) {
+	return alone(ctx, data, options, fit)
+}
+
+func fit(in *input.Prepared) (*Result, error) {
 	s, err := method.Solve(in)
 	if err != nil {
 		return nil, err
@@ -25,20 +24,29 @@ func Fit(ctx context.Context, data Data, options Options) (result *Result, err e
 	return resultOf(in, s)
 }
 
-// prepare checks the options, and makes a problem of the data.
-func prepare(ctx context.Context, data Data, options Options) (*input.Prepared, error) {
+// alone checks the options, makes a problem of the data, and runs a job on that.
+func alone[T any](ctx context.Context, data Data, options Options, job func(*input.Prepared) (T, error)) (answer T, err error) {
+	defer recoverAs(&err)
 	if data == nil {
-		return nil, errNoData
+		return answer, errNoData
 	}
 	opts, err := options.resolve(data.input())
 	if err != nil {
-		return nil, err
+		return answer, err
 	}
-	env := &work.Env{Ctx: ctx, Threads: opts.Threads, Seed: uint64(opts.Seed), MaxMemory: opts.MaxMemory, Progress: opts.Progress}
-	if err := env.Err(); err != nil {
-		return nil, err
+	if err := ctx.Err(); err != nil {
+		return answer, err
 	}
-	return data.prepare(env, problem.Settings(opts))
+	in, err := data.prepare(opts.env(ctx), problem.Settings(opts))
+	if err != nil {
+		return answer, err
+	}
+	return job(in)
+}
+
+// env returns the setting that resolved options ask for.
+func (o *Options) env(ctx context.Context) *work.Env {
+	return &work.Env{Ctx: ctx, Threads: o.Threads, Seed: uint64(o.Seed), MaxMemory: o.MaxMemory, Progress: o.Progress}
 }
 
 // recoverAs turns a panic into an error, as the process may be someone else's.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/sqlcluster/sqlcluster/engine/internal/input"
 	"github.com/sqlcluster/sqlcluster/engine/internal/layout"
 )
 
@@ -13,12 +14,11 @@ import (
 // It takes the data and options of [Fit], and measures distances as Fit does, but
 // does not cluster. Only nearness has meaning in a map: its axes, and the sizes
 // of its groups and of the gaps between them, have none.
-func Map(ctx context.Context, data Data, options Options) (places [][2]float32, err error) {
-	defer recoverAs(&err)
-	in, err := prepare(ctx, data, options)
-	if err != nil {
-		return nil, err
-	}
+func Map(ctx context.Context, data Data, options Options) ([][2]float32, error) {
+	return alone(ctx, data, options, layOut)
+}
+
+func layOut(in *input.Prepared) ([][2]float32, error) {
 	nodes, err := layout.Of(in.Problem)
 	if err != nil {
 		return nil, err

@@ -3,7 +3,9 @@ package engine
 import (
 	"context"
 	"errors"
+	"fmt"
 	"runtime"
+	"sync"
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/input/features"
 	"github.com/sqlcluster/sqlcluster/engine/internal/model"
@@ -32,7 +34,7 @@ func (m *Model) K() int {
 	if m.fitted == nil {
 		return 0
 	}
-	return m.fitted.K
+	return m.fitted.Weights.K
 }
 
 // Columns returns the columns of the fit, in order.
@@ -56,21 +58,57 @@ func (m *Model) Columns() []ModelColumn {
 // from all of those, nearest to an outlier, or skipped for a missing value. A
 // category that the fit never saw counts as a missing value. Under missing=mean,
 // a row that is far only once it is filled in is judged by its other columns.
+// Under Radius a row joins its nearest row's cluster, if that is within the radius.
+//
+// Above [MostDense] clusters it is refused: use [Model.PredictSparse].
 func (m *Model) Predict(ctx context.Context, t *Table, threads int) (weights []float64, err error) {
 	defer recoverAs(&err)
-	if m == nil || m.fitted == nil {
-		return nil, errEmptyModel
-	}
-	table, err := t.checked()
+	table, err := m.take(t)
 	if err != nil {
 		return nil, err
 	}
+	if m.K() > MostDense {
+		return nil, fmt.Errorf("the model has %d clusters, and above %d its weights are sparse; use PredictSparse", m.K(), MostDense)
+	}
+	dense, err := m.fitted.Predict(scoring(ctx, threads), table, false)
+	if err != nil || m.K() == 0 {
+		return nil, err
+	}
+	return dense.Values, nil
+}
+
+// PredictSparse is [Model.Predict] in the sparse form, for any number of clusters.
+func (m *Model) PredictSparse(ctx context.Context, t *Table, threads int) (weights *Sparse, err error) {
+	defer recoverAs(&err)
+	table, err := m.take(t)
+	if err != nil {
+		return nil, err
+	}
+	sparse, err := m.fitted.Predict(scoring(ctx, threads), table, true)
+	if err != nil {
+		return nil, err
+	}
+	return sparseOf(sparse), nil
+}
+
+// take checks the model, and a table of new rows.
+func (m *Model) take(t *Table) (*features.Table, error) {
+	if m == nil || m.fitted == nil {
+		return nil, errEmptyModel
+	}
+	return t.checked()
+}
+
+// scoring returns the setting in which a model works.
+func scoring(ctx context.Context, threads int) *work.Env {
 	if threads <= 0 {
 		threads = runtime.GOMAXPROCS(0)
 	}
-	env := &work.Env{Ctx: ctx, Threads: min(threads, maxThreads)}
-	return m.fitted.Predict(env, table)
+	return &work.Env{Ctx: ctx, Threads: min(threads, maxThreads), MaxMemory: modelMemory()}
 }
+
+// modelMemory is read once, as that takes longer than a prediction or than decoding a small model.
+var modelMemory = sync.OnceValue(DefaultMaxMemory)
 
 // MarshalBinary encodes the model. Decoding it gives the same predictions, bit
 // for bit.
@@ -84,7 +122,7 @@ func (m *Model) MarshalBinary() ([]byte, error) {
 // UnmarshalBinary replaces the model, which must not be in use, with an encoded
 // one. It is safe on any bytes, and leaves the model alone if it refuses them.
 func (m *Model) UnmarshalBinary(data []byte) error {
-	fitted, err := model.Decode(data, DefaultMaxMemory())
+	fitted, err := model.Decode(data, modelMemory())
 	if err == nil {
 		m.fitted = fitted
 	}

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"hash/crc32"
 	"math"
+	"reflect"
 	"slices"
 	"strconv"
 	"testing"
@@ -39,7 +40,11 @@ func codecCases(t testing.TB) (models []*engine.Model, tables []*engine.Table) {
 		t.Fatal(err)
 	}
 	empty := FitSound(t, NumberTable(nil, nil), "")
-	return append(models, hard.Model, empty.Model), append(tables, plain(2).Table, plain(2).Table)
+	models, tables = append(models, hard.Model, empty.Model), append(tables, plain(2).Table, plain(2).Table)
+	for _, options := range []string{"radius=2", "radius=0.001"} {
+		models, tables = append(models, FitSound(t, DrawBlobs(1, 105, 2, 2, 9).Table, options).Model), append(tables, plain(1).Table)
+	}
+	return models, tables
 }
 
 func mustMarshal(t testing.TB, m *engine.Model) []byte {
@@ -59,7 +64,9 @@ func TestModelSurvivesEncoding(t *testing.T) {
 		if err := back.UnmarshalBinary(data); err != nil {
 			t.Fatalf("model %d: %v", i, err)
 		}
-		if !SameBits(mustPredict(t, &back, tables[i]), mustPredict(t, m, tables[i])) || !bytes.Equal(mustMarshal(t, &back), data) {
+		before, _ := m.PredictSparse(t.Context(), tables[i], 0)
+		after, err := back.PredictSparse(t.Context(), tables[i], 0)
+		if err != nil || !reflect.DeepEqual(before, after) || !bytes.Equal(mustMarshal(t, &back), data) {
 			t.Errorf("model %d changed", i)
 		}
 	}
@@ -107,10 +114,16 @@ func FuzzModel(f *testing.F) {
 			}
 			row.Columns = append(row.Columns, column)
 		}
-		weights, err := m.Predict(t.Context(), row, 1)
+		sparse, err := m.PredictSparse(t.Context(), row, 1)
 		if err != nil {
 			ExpectError(t, err, "item 0, column")
+			return
 		}
-		strongestOf(t, weights, m.K())
+		if len(sparse.Weights) > 0 {
+			strongestOf(t, sparse.Weights, len(sparse.Weights))
+		}
+		if _, err := m.Anomalies(t.Context(), row, 1); err != nil {
+			ExpectError(t, err, "older than anomaly scores")
+		}
 	})
 }

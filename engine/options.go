@@ -44,4 +44,8 @@ type Options struct {
 
 	// Importance multiplies the differences in each column that it names, after scaling.
 	Importance map[string]float64
+
+	// Radius, if not 0, puts items within this distance in one cluster, and parts
+	// those that no chain of such steps joins. It takes the place of the method.
+	Radius float64
 }

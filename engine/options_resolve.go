@@ -94,6 +94,9 @@ func (o *Options) resolve(input string) (Options, error) {
 }
 
 func (opt *option) whyUnused(o *Options, input string) string {
+	if o.Radius != 0 && !slices.Contains(withRadius, opt.name) {
+		return "radius, which alone decides the clusters"
+	}
 	if opt.unused == nil {
 		return ""
 	}

@@ -14,9 +14,9 @@ import (
 
 // The limits of a fit.
 const (
-	maxClusters  = problem.MostClusters
+	maxClusters  = problem.MostDivided
 	maxDepth     = 10
-	maxNeighbors = 1000
+	maxNeighbors = problem.MostNeighbors
 	maxThreads   = 1024
 )
 
@@ -39,15 +39,21 @@ var optionTable = []option{
 	{"k", "number of clusters",
 		whole(func(o *Options) *int { return &o.K }, 1, maxClusters, 0), nil},
 	{"max_k", "ceiling for k=auto",
-		whole(func(o *Options) *int { return &o.MaxK }, 1, maxClusters, maxClusters),
+		whole(func(o *Options) *int { return &o.MaxK }, 1, maxClusters, problem.MostClusters),
 		func(o *Options, _ string) string { return when(o.K > 0, "k="+strconv.Itoa(o.K)) }},
+	{"radius", "rows within this distance share a cluster, and rows that no chain of such steps joins do not; in the metric's units, on unscaled columns",
+		positive(func(o *Options) *float64 { return &o.Radius }, "a number above 0", 0, math.MaxFloat64, 0).described("none"),
+		func(_ *Options, input string) string {
+			return when(input == "similarity", "input=similarity, as it needs distances")
+		}},
 	{"missing", "what to do with a row that lacks a value",
 		words(func(o *Options) *string { return &o.Missing }, "skip", "mean", "error"), nil},
 	{"metric", "distance between rows; haversine takes latitude, longitude in degrees",
 		words(func(o *Options) *string { return &o.Metric },
 			"euclidean", "cosine", "correlation", "manhattan", "mahalanobis", "haversine"), featuresOnly},
 	{"scale", "rescaling of columns; auto prepares each from its values, unless they share a unit",
-		words(func(o *Options) *string { return &o.Scale }, "auto", "none", "range", "standard"), featuresOnly},
+		words(func(o *Options) *string { return &o.Scale }, "auto", "none", "range", "standard").
+			defaulting(func(o *Options) { o.Scale = cmp.Or(when(o.Radius > 0, "none"), "auto") }), featuresOnly},
 	{"importance", "multiplies the differences in the named columns, after scaling", importanceValue(),
 		func(o *Options, input string) string {
 			return cmp.Or(featuresOnly(o, input), when(o.Metric == "haversine" || o.Metric == "mahalanobis", "metric="+o.Metric+", which has units of its own"))
@@ -93,7 +99,7 @@ var optionTable = []option{
 		whole(func(o *Options) *int { return &o.Depth }, 1, maxDepth, 1), methodOnly("macrostate")},
 	{"min_size", "no cluster is smaller; a smaller group joins a cluster that it touches, or else is outliers", minSizeValue(),
 		func(o *Options, input string) string {
-			return cmp.Or(methodOnly("macrostate")(o, input), when(o.Depth > 1, "depth="+strconv.Itoa(o.Depth)+", as each level has sizes of its own"))
+			return cmp.Or(when(o.Radius == 0, methodOnly("macrostate")(o, input)), when(o.Depth > 1, "depth="+strconv.Itoa(o.Depth)+", as each level has sizes of its own"))
 		}},
 	{"solver", "the algorithm of method=lsd",
 		words(func(o *Options) *string { return &o.Solver }, "rotation", "multiplicative", "hierarchical"), methodOnly("lsd")},
@@ -111,6 +117,9 @@ var optionTable = []option{
 	{"max_memory", "refuse a fit that would need more memory than this",
 		memoryValue().described("half of what the process may use"), nil},
 }
+
+// withRadius lists the options that radius leaves a use for.
+var withRadius = []string{"radius", "missing", "metric", "scale", "importance", "min_size", "seed", "threads", "max_memory"}
 
 func when(condition bool, text string) string {
 	if condition {
@@ -144,7 +153,9 @@ func gapRulesOnly(o *Options, input string) string {
 
 // conflict says why two resolved values cannot go together, or is empty.
 func (o *Options) conflict(input string) string {
-	switch {
+	switch many := o.many(); {
+	case many != "":
+		return many
 	case o.Method == "macrostate" && o.Kernel == "linear":
 		return "kernel=linear needs method=lsd or method=margin"
 	case o.Kernel == "linear" && input == "distance":
@@ -169,4 +180,14 @@ func (o *Options) conflict(input string) string {
 		return "scale=" + o.Scale + " is not used with metric=" + o.Metric + ", which has units of its own"
 	}
 	return ""
+}
+
+// many says why the options cannot give the more than 100 clusters that they allow, or is empty.
+func (o *Options) many() string {
+	why := cmp.Or(when(o.Method != "macrostate", "method="+o.Method), when(o.Select != "auto", "select="+o.Select),
+		when(o.Depth > 1, "depth="+strconv.Itoa(o.Depth)), when(o.Outliers == "prune", "outliers=prune"))
+	if max(o.K, o.MaxK) <= problem.MostClusters || why == "" {
+		return ""
+	}
+	return fmt.Sprintf("%s=%d is not used with %s, which gives at most %d clusters", cmp.Or(when(o.K > 0, "k"), "max_k"), max(o.K, o.MaxK), why, problem.MostClusters)
 }

@@ -79,6 +79,15 @@ func parseWhole(text string) (int64, bool) {
 
 // number is a positive real option, with a default as in [whole].
 func number(field func(*Options) *float64, accepted string, lo, hi, byDefault float64) value {
+	v := positive(field, accepted, lo, hi, byDefault)
+	if byDefault == 0 {
+		return v.orAuto()
+	}
+	return v
+}
+
+// positive is [number] without the word "auto".
+func positive(field func(*Options) *float64, accepted string, lo, hi, byDefault float64) value {
 	v := value{accepted: accepted, byDefault: strconv.FormatFloat(byDefault, 'g', -1, 64)}
 	v.get = func(o *Options) (any, bool) { return *field(o), *field(o) != 0 }
 	v.valid = func(o *Options) bool { x := *field(o); return x > 0 && lo <= x && x <= hi }
@@ -87,9 +96,6 @@ func number(field func(*Options) *float64, accepted string, lo, hi, byDefault fl
 		x, err := strconv.ParseFloat(text, 64)
 		*field(o) = x
 		return err == nil && v.valid(o)
-	}
-	if byDefault == 0 {
-		return v.orAuto()
 	}
 	return v
 }

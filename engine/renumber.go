@@ -21,9 +21,9 @@ func (r *Result) Renumber(order []int) error {
 		return fmt.Errorf("the order %v does not list each of %d clusters once", order, r.K)
 	}
 	env := work.Background()
-	err := result.Reorder(env, r.Weights, r.Labels, order)
+	err := result.Reorder(env, r.matrix(), r.Labels, order)
 	if r.Model != nil && r.Model.fitted != nil {
-		err = errors.Join(err, result.Reorder(env, r.Model.fitted.Weights, nil, order))
+		err = errors.Join(err, result.Reorder(env, &r.Model.fitted.Weights, nil, order))
 	}
 	old := slices.Clone(r.Clusters)
 	flat := !slices.ContainsFunc(old, func(c Cluster) bool { return strings.Contains(c.Path, ".") })
@@ -36,7 +36,7 @@ func (r *Result) Renumber(order []int) error {
 	for i := range r.Profile {
 		r.Profile[i].Cluster = place[r.Profile[i].Cluster]
 	}
-	slices.SortStableFunc(r.Profile, func(a, b Feature) int { return a.Cluster - b.Cluster })
+	r.Profile = result.ByCluster(r.Profile, r.K, func(f *Feature) int { return f.Cluster })
 	transitions := convert(r.Transitions, func(t Transition) problem.Transition { return problem.Transition(t) })
 	r.Transitions = transitionsOf(result.Renumbered(transitions, order))
 	return err

@@ -1,5 +1,7 @@
 package engine
 
+import "github.com/sqlcluster/sqlcluster/engine/internal/numeric/membership"
+
 // Status says whether an item was assigned to the clusters.
 type Status uint8
 
@@ -27,7 +29,7 @@ type Result struct {
 	// K is the number of clusters.
 	K int
 	// Weights holds K weights per item, which sum to 1. They are NaN for an
-	// item that is not [Assigned].
+	// item that is not [Assigned]. If K is above [MostDense], Sparse is set instead.
 	Weights []float64
 	// Labels holds each item's strongest cluster, or -1 if it is not [Assigned].
 	Labels []int32
@@ -50,7 +52,26 @@ type Result struct {
 
 	// Model scores new rows. It is nil for a fit on [Edges].
 	Model *Model
+
+	// Sparse stands for Weights if K is above [MostDense], and is nil otherwise.
+	Sparse *Sparse
 }
+
+// MostDense is the most clusters for which every weight is kept: 100.
+const MostDense = membership.MostDense
+
+// Sparse holds only the weights of 0.001 or more. Those of an item sum to 1, and
+// are Weights[Start[item]:Start[item+1]]. An item without a cluster has none.
+type Sparse struct {
+	Start []int
+	// Clusters has the cluster of each weight, rising within an item.
+	Clusters []int32
+	Weights  []float64
+}
+
+// Row returns the clusters in which an item has a weight, and those weights,
+// whatever K is. It returns none unless the item is [Assigned]. They must not be changed.
+func (r *Result) Row(item int) (clusters []int32, weights []float64) { return r.matrix().Row(item) }
 
 // Cluster describes one cluster.
 type Cluster struct {

@@ -32,7 +32,7 @@ type cache struct {
 
 type entry struct {
 	key    digest
-	result any // a clustering or a map
+	result any // for each group a clustering, a map or scores
 	bytes  int64
 	users  []*session  // the entry goes when the last of them closes
 	expiry *time.Timer // nil unless it is above maxBytes
@@ -112,7 +112,12 @@ func (c *cache) drop(goes func(*entry) bool) {
 }
 
 func sizeOfResult(r *engine.Result) int64 {
-	return sizeOf(r.Weights) + sizeOf(r.Embedding) + sizeOf(r.Labels) + sizeOf(r.Status) + sizeOf(r.Profile) + sizeOf(r.Transitions)
+	bytes := sizeOf(r.Weights) + sizeOf(r.Embedding) + sizeOf(r.Labels) + sizeOf(r.Status) +
+		sizeOf(r.Clusters) + sizeOf(r.Profile) + sizeOf(r.Transitions) + sizeOf(r.Spectrum) + sizeOf(r.Summary)
+	if s := r.Sparse; s != nil {
+		bytes += sizeOf(s.Start) + sizeOf(s.Clusters) + sizeOf(s.Weights)
+	}
+	return bytes
 }
 
 func sizeOf[T any](s []T) int64 { return int64(len(s)) * int64(unsafe.Sizeof(*new(T))) }
@@ -138,23 +143,30 @@ func fingerprint(in *source.Input, options engine.Options) digest {
 	mix(&d, fmt.Appendf(nil, "%#v", options))
 	mix(&d, in.Keys.Cells)
 	mix(&d, in.Keys.Bytes)
-	if e := in.Edges; e != nil {
-		mix(&d, []bool{e.Distances})
-		mix(&d, e.From)
-		mix(&d, e.To)
-		mix(&d, e.Values)
-		mix(&d, e.Weights)
-		return d
-	}
-	mix(&d, in.Table.Weights)
-	for _, c := range in.Table.Columns {
-		mix(&d, []byte(c.Name))
-		mix(&d, c.Numbers)
-		mix(&d, c.Vectors)
-		mix(&d, c.Codes)
-		for _, name := range c.Categories {
-			mix(&d, []byte(name))
-		}
+	mix(&d, in.GroupOf)
+	for g := range in.Groups {
+		d.mixGroup(&in.Groups[g])
 	}
 	return d
+}
+
+func (d *digest) mixGroup(g *source.Group) {
+	if e := g.Edges; e != nil {
+		mix(d, []bool{e.Distances})
+		mix(d, e.From)
+		mix(d, e.To)
+		mix(d, e.Values)
+		mix(d, e.Weights)
+		return
+	}
+	mix(d, g.Table.Weights)
+	for _, c := range g.Table.Columns {
+		mix(d, []byte(c.Name))
+		mix(d, c.Numbers)
+		mix(d, c.Vectors)
+		mix(d, c.Codes)
+		for _, name := range c.Categories {
+			mix(d, []byte(name))
+		}
+	}
 }

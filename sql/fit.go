@@ -1,8 +1,10 @@
 package sql
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/sqlcluster/sqlcluster/engine"
 	"github.com/sqlcluster/sqlcluster/sql/internal/catalog"
@@ -40,8 +42,11 @@ type clustering struct {
 	source  *source.Source
 	request *request.Request
 	*source.Input
-	// result is empty, with no rows for any table, if the source is.
-	result *engine.Result
+	// results has one for each group, and so none if the source is empty.
+	results []*engine.Result
+	// In a stored model, lineages has that of each group's clusters, and lastLineage is the highest ever given.
+	lineages    [][]int64
+	lastLineage int64
 }
 
 // read reads a source. No counter tells whether a source has changed, since a
@@ -52,22 +57,13 @@ func read(from *source.Source, r *request.Request) (*clustering, error) {
 		reclaim(collectAbove) // how much had been read is not known
 		return nil, err
 	}
-	return &clustering{source: from, request: r, Input: in, result: &engine.Result{}}, nil
+	return &clustering{source: from, request: r, Input: in}, nil
 }
 
 // fit runs the engine. It is called inside [shim.Conn.Wait].
 func (s *session) fit(ctx context.Context, c *clustering) (err error) {
-	if c.Keys.Len() > 0 {
-		c.result, err = engine.Fit(ctx, c.Data(), s.options(c))
-	}
+	c.results, err = byGroup(ctx, s, c, engine.Fit, engine.Groups.Fit)
 	return err
-}
-
-// options returns those of a call, with progress going to the connection.
-func (s *session) options(c *clustering) engine.Options {
-	options := c.request.Options
-	options.Progress = s.conn.Report
-	return options
 }
 
 // footprint returns about how much memory a fit of c goes through.
@@ -100,50 +96,68 @@ func compute[T any](s *session, from *source.Source, arguments []string, kind st
 		}
 		return err
 	})
-	if c.Table, c.Edges = nil, nil; err != nil {
+	if err != nil {
 		reclaim(c.footprint())
 		return nil, answer, err
 	}
 	return c, answer, nil
 }
 
-// cluster answers a table function that shows a clustering.
-func (s *session) cluster(from *source.Source, arguments []string) (*clustering, error) {
-	c, result, err := compute(s, from, arguments, "clusters", func(ctx context.Context, c *clustering) (*engine.Result, int64, error) {
-		if err := s.fit(ctx, c); err != nil {
-			return nil, 0, err
-		}
-		c.result.Model = nil // it holds a copy of the data, and no table needs it
-		return c.result, sizeOfResult(c.result), nil
-	})
-	if err == nil {
-		c.result = result
-	}
-	return c, err
+// serve returns the stream of a page that was made from c.
+func (c *clustering) serve(page shim.Page) shim.Stream {
+	return reclaiming{shim.Single(page), c.footprint()}
 }
 
-// open answers a table function: with the page that show makes of a clustering,
-// or with the stream that recall makes of a stored model.
-func (s *session) open(arguments []string, show func(*clustering) shim.Page, recall func(*store.Model) (shim.Stream, error)) (shim.Stream, error) {
+// answer makes the rows of a table function from a source and the arguments after it.
+type answer func(from *source.Source, arguments []string) (shim.Stream, error)
+
+// cluster answers with the page that show makes of a clustering.
+func (s *session) cluster(show func(context.Context, *clustering) (shim.Page, error)) answer {
+	return func(from *source.Source, arguments []string) (shim.Stream, error) {
+		c, results, err := compute(s, from, arguments, "clusters", func(ctx context.Context, c *clustering) (_ []*engine.Result, bytes int64, _ error) {
+			if err := s.fit(ctx, c); err != nil {
+				return nil, 0, err
+			}
+			for _, r := range c.results {
+				r.Model = nil // it holds a copy of the data, and no table needs it
+				bytes += sizeOfResult(r)
+			}
+			return c.results, bytes, nil
+		})
+		if err != nil {
+			return nil, err
+		}
+		var page shim.Page
+		c.results = results
+		err = s.conn.Wait(func(ctx context.Context) (err error) {
+			page, err = show(ctx, c)
+			return err
+		})
+		if err != nil {
+			reclaim(c.footprint())
+			return nil, err
+		}
+		return c.serve(page), nil
+	}
+}
+
+// open answers a table function: from a source, or with the stream that recall makes of a stored model.
+func (s *session) open(arguments []string, fresh answer, recall func(*store.Model) (shim.Stream, error)) (shim.Stream, error) {
 	from, err := s.source(s.catalog.Search().Find(arguments[0]))
 	if err != nil {
 		return nil, err
 	}
-	if from.IsModel {
-		if len(arguments) > 1 {
-			return nil, fmt.Errorf("%q is a stored model, and takes no columns or options", from.Source)
-		}
-		m, err := s.place(from.Schema, from.Source).Open()
-		if err != nil {
-			return nil, err
-		}
-		return recall(m)
+	if !from.IsModel {
+		return fresh(from, arguments[1:])
 	}
-	c, err := s.cluster(from, arguments[1:])
+	if len(arguments) > 1 {
+		return nil, fmt.Errorf("%q is a stored model, and takes no columns or options", from.Source)
+	}
+	m, err := s.place(from.Schema, from.Source).Open()
 	if err != nil {
 		return nil, err
 	}
-	return reclaiming{shim.Single(show(c)), c.footprint()}, nil
+	return recall(m)
 }
 
 // byItem binds a table function that has rows for each item.
@@ -151,7 +165,7 @@ func byItem(shape shim.Shape) func(*session, *function) shim.Function {
 	return func(s *session, _ *function) shim.Function {
 		return shim.Function{Arguments: -1, Keyed: true, Open: func(arguments []string) (shim.Stream, error) {
 			return s.open(arguments,
-				func(c *clustering) shim.Page { return c.items(shape) },
+				s.cluster(func(_ context.Context, c *clustering) (shim.Page, error) { return c.items(shape), nil }),
 				func(m *store.Model) (shim.Stream, error) { return m.Items(shape), nil })
 		}}
 	}
@@ -161,7 +175,11 @@ func byItem(shape shim.Shape) func(*session, *function) shim.Function {
 func listing(s *session, f *function) shim.Function {
 	return shim.Function{Arguments: -1, Open: func(arguments []string) (shim.Stream, error) {
 		return s.open(arguments,
-			func(c *clustering) shim.Page { return c.listing(f) },
+			s.cluster(func(ctx context.Context, c *clustering) (shim.Page, error) {
+				page, err := c.listing(ctx, f)
+				clustered := slices.ContainsFunc(c.results, func(r *engine.Result) bool { return r.K > 0 })
+				return page, cmp.Or(err, f.checkListing(&page, clustered))
+			}),
 			func(m *store.Model) (shim.Stream, error) { return storedListing(m, f) })
 	}}
 }

@@ -41,21 +41,54 @@ const readFormat1 = `
 	-- expect: 40
 	SELECT fuzzy_assign('topics', '[2, 0.1, 0, 0]'), fuzzy_assign('topics', '[0, 1, 0.1, 0]');
 	-- expect: 1|2
+	SELECT count(*), count(lineage), count(by_value) FROM fuzzy_certainties('shop');
+	-- expect: 4|0|0
+	SELECT * FROM fuzzy_centroids('topics');
+	-- error: model "topics" is older than this function; rebuild it
+	SELECT fuzzy_anomaly('topics', '[2, 0.1, 0, 0]');
+	-- error: the model is older than anomaly scores
 	INSERT INTO shop(shop) VALUES ('rebuild');
 	SELECT count(*) FROM was_labels JOIN fuzzy_labels('shop') USING (item, cluster);
 	-- expect: 40
+	SELECT sum(lineage = cluster), (SELECT count(score) FROM fuzzy_anomalies('shop')) FROM fuzzy_certainties('shop');
+	-- expect: 4|40
 	DROP TABLE shop;
 	SELECT count(*) FROM sqlite_master WHERE name GLOB 'shop*';
 	-- expect: 0`
 
-func TestFormat1StillOpens(t *testing.T) {
-	copyOfFixture := func(t *testing.T) string {
-		path := filepath.Join(t.TempDir(), "format1.db")
-		if err := os.WriteFile(path, []byte(sqltest.Read(t, "testdata/format1.db")), 0o600); err != nil {
-			t.Fatal(err)
+// Nor must testdata/format2.db. It has a model with a stretched column, one by
+// group with vectors, one by radius and one of 101 clusters. Its view "read" is
+// all that they give, on new rows too, and its table "was" what that first gave.
+const readFormat2 = `
+	PRAGMA integrity_check;
+	-- expect: ok
+	PRAGMA trusted_schema = ON;
+	SELECT count(*), count(DISTINCT what) FROM was;
+	-- expect: 1085|14
+	SELECT value LIKE '%logarithm%' FROM fuzzy_summary('stretched') WHERE name = 'column:income';
+	-- expect: 1
+	SELECT what, a, b, c, round(x, 5) FROM was EXCEPT SELECT what, a, b, c, round(x, 5) FROM read;
+	-- expect nothing
+	SELECT count(*) = (SELECT count(*) FROM was) FROM read;
+	-- expect: 1
+	INSERT INTO grouped(grouped) VALUES ('rebuild');
+	INSERT INTO linked(linked) VALUES ('rebuild');
+	SELECT what, a, b, c FROM was WHERE what LIKE '% lineage' EXCEPT SELECT what, a, b, c FROM read;
+	-- expect nothing
+	DROP TABLE grouped;
+	SELECT count(*) FROM sqlite_master WHERE name GLOB 'grouped*';
+	-- expect: 0`
+
+func TestEveryFormatStillOpens(t *testing.T) {
+	for name, script := range map[string]string{"format1.db": readFormat1, "format2.db": readFormat2} {
+		copyOfFixture := func(t *testing.T) string {
+			path := filepath.Join(t.TempDir(), name)
+			if err := os.WriteFile(path, []byte(sqltest.Read(t, "testdata/"+name)), 0o600); err != nil {
+				t.Fatal(err)
+			}
+			return path
 		}
-		return path
+		t.Run(name+"/driver", func(t *testing.T) { sqltest.Open(t, copyOfFixture(t)).Run(script) })
+		t.Run(name+"/sqlite3", func(t *testing.T) { sqltest.RunInShell(t, copyOfFixture(t), script) })
 	}
-	t.Run("driver", func(t *testing.T) { sqltest.Open(t, copyOfFixture(t)).Run(readFormat1) })
-	t.Run("sqlite3", func(t *testing.T) { sqltest.RunInShell(t, copyOfFixture(t), readFormat1) })
 }

@@ -39,7 +39,7 @@ func functions() []function {
 		{"fuzzy_labels", "table", fitParameters, weightColumns + ", status TEXT",
 			"each item's strongest cluster; status is ok, outlier or missing", byItem(shim.Labels)},
 		{"fuzzy_certainties", "table", fitParameters,
-			"cluster INTEGER, certainty REAL, size INTEGER, mass REAL, representative, path TEXT",
+			"cluster INTEGER, certainty REAL, size INTEGER, mass REAL, representative, path TEXT; lineage INTEGER",
 			"each cluster's certainty, the items it wins, the sum of its weights, its most typical item and its place in a hierarchy", listing},
 		{"fuzzy_spectrum", "table", fitParameters,
 			"k INTEGER, eigenvalue REAL, gap REAL, min_certainty REAL, accepted INTEGER, chosen INTEGER, valley REAL; evidence REAL",
@@ -54,12 +54,17 @@ func functions() []function {
 			"each item's spectral coordinates", byItem(shim.Axes)},
 		{"fuzzy_map", "table", fitParameters, "item, x REAL, y REAL",
 			"each item's place in a layout of the plane in which neighbours stay neighbours", bindMap},
+		{"fuzzy_anomalies", "table", fitParameters, "item, score REAL",
+			"how unusual each item is among its neighbours: about 1 for an ordinary one, and larger the more it stands alone", bindAnomalies},
+		{centroidsName, "table", fitParameters, "cluster INTEGER, feature TEXT, vector BLOB",
+			"the weighted mean of each column of vectors in each cluster, as a float32 BLOB", listing},
 		{source.ModelModule, "module", "source, column..., option=value...", weightColumns,
 			"for CREATE VIRTUAL TABLE: clusters once and stores the result; every table function then takes the model's name alone", bindModel},
 		{"fuzzy_predict", "table", "model, source, column..., 'id=column'", weightColumns,
 			"a stored model's weights for the rows of another table; NULL for a row far from all that the model saw", bindPredict},
 		{"fuzzy_assign", "scalar", "model, value...", "", "the strongest cluster of one row under a stored model", oneRow(showCluster)},
-		{"fuzzy_weights", "scalar", "model, value...", "", "the weights of one row under a stored model, as a JSON array", oneRow(showWeights)},
+		{"fuzzy_weights", "scalar", "model, value...", "", "the weights of one row under a stored model, as a JSON array; above 100 clusters, as an object by cluster", oneRow(showWeights)},
+		{"fuzzy_anomaly", "scalar", "model, value...", "", "how unusual one row is among the rows of a stored model, on the scale of fuzzy_anomalies", oneRow(showAnomaly)},
 		{"fuzzy_ari", "aggregate", "truth, cluster", "",
 			"adjusted Rand index: 1 for equal partitions, about 0 for unrelated ones", score((*contingency).ARI)},
 		{"fuzzy_rand_index", "aggregate", "truth, cluster", "",
@@ -77,10 +82,14 @@ func functions() []function {
 }
 
 // declarations returns those of a table's visible columns, and of its hidden ones.
+// The last of those is by_value, in every table that has a source.
 func (f *function) declarations() (visible, hidden []string) {
 	first, rest, some := strings.Cut(f.columns, "; ")
 	if some {
 		hidden = strings.Split(rest, ", ")
+	}
+	if strings.Contains(f.parameters, "source") {
+		hidden = append(hidden, "by_value")
 	}
 	return strings.Split(first, ", "), hidden
 }
@@ -99,8 +108,8 @@ func namesIn(declarations []string) (names []string) {
 // describe returns what help says that a function gives, and its purpose with any hidden columns.
 func (f *function) describe() (returns any, help string) {
 	visible, hidden := f.declarations()
-	if help = f.help; hidden != nil {
-		help += "; hidden: " + strings.Join(namesIn(hidden), ", ")
+	if help = f.help; len(hidden) > 1 { // the help of by= tells of the last
+		help += "; hidden: " + strings.Join(namesIn(hidden[:len(hidden)-1]), ", ")
 	}
 	return orNull(strings.Join(namesIn(visible), ", ")), help
 }

@@ -1,6 +1,7 @@
 package sql
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -45,7 +46,7 @@ func (m models) Create(schema, name string, arguments []string) error {
 	if err := m.checkName(name); err != nil {
 		return err
 	}
-	if err := place.Vacant(); err != nil {
+	if err := place.Vacant(false); err != nil {
 		return err
 	}
 	c, err := m.refit(place, arguments, m.catalog.Search().SourceOf, nil)
@@ -54,7 +55,7 @@ func (m models) Create(schema, name string, arguments []string) error {
 	}
 	// CREATE has a statement journal, so SQLite undoes all this after any error.
 	return m.save(place, c, func(contents *store.Contents) error {
-		if err := place.Create(); err != nil {
+		if err := place.Create(c.request.By != ""); err != nil {
 			return err
 		}
 		return place.Write(contents)
@@ -106,7 +107,7 @@ func (m models) Check(schema, name string) error {
 	}
 	defer stored.Close()
 	for _, f := range functions() {
-		if listings[f.name] != nil {
+		if listings[f.name] != nil && !stored.Predates(f.name) {
 			if _, err := stored.Listing(f.name, f.columnNames()); err != nil {
 				return err
 			}
@@ -115,8 +116,10 @@ func (m models) Check(schema, name string) error {
 	if err := stored.Check(); err != nil {
 		return err
 	}
-	_, bytes, err := stored.Predictor()
-	reclaim(2 * bytes)
+	p, err := stored.Predictor()
+	if p != nil {
+		reclaim(2 * p.Bytes)
+	}
 	return err
 }
 
@@ -182,7 +185,7 @@ func (m models) refit(place store.Place, arguments []string, find finder, previo
 	if err != nil {
 		return nil, err
 	}
-	if from.Renumbers(c.Key) {
+	if from.Renumbers(c.KeyColumn) {
 		c.Warnings = append(c.Warnings, fmt.Sprintf("items are the rowids of %q, which VACUUM and .dump may renumber, and joins would then "+
 			"give rows the wrong clusters; rebuild the model after either, or key it on an INTEGER PRIMARY KEY or with id=COLUMN", from.Source))
 	}
@@ -196,24 +199,31 @@ func (m models) refit(place store.Place, arguments []string, find finder, previo
 // save passes write all that a model keeps of a clustering.
 func (m models) save(place store.Place, c *clustering, write func(*store.Contents) error) error {
 	defer reclaim(c.footprint())
-	contents := &store.Contents{Keys: c.Keys, Result: c.result,
-		Origin: store.Origin{Columns: c.Columns, Local: c.source.Schema == place.Schema, Input: c.request.Input, Vectors: c.Vectors}}
+	c.foundLineages()
+	contents := &store.Contents{Keys: c.Keys, GroupOf: c.GroupOf, LastLineage: c.lastLineage,
+		Origin: store.Origin{Columns: c.Columns, Local: c.source.Schema == place.Schema, Input: c.request.Input, Vectors: c.Vectors, By: c.request.By}}
 	if !contents.Origin.Local {
 		contents.Origin.File = c.source.File
 	}
-	for _, f := range functions() {
-		if listings[f.name] != nil {
-			contents.Listings = append(contents.Listings, store.Listing{Name: f.name, Columns: f.columnNames(), Values: c.listing(&f).Values})
-		}
+	for g, r := range c.results {
+		contents.Groups = append(contents.Groups, store.Group{Value: c.Groups[g].Value, Result: r})
 	}
-	if c.Table, c.Edges = nil, nil; c.result.Model != nil {
-		err := m.conn.Wait(func(context.Context) (err error) {
-			contents.Predictor, err = c.result.Model.MarshalBinary()
-			return err
-		})
-		if err != nil {
-			return err
+	err := m.conn.Wait(func(ctx context.Context) error {
+		for _, f := range functions() {
+			if listings[f.name] == nil {
+				continue
+			}
+			page, err := c.listing(ctx, &f)
+			if err != nil {
+				return err
+			}
+			contents.Listings = append(contents.Listings, store.Listing{Name: f.name, Columns: f.columnNames(), Values: page.Values})
 		}
+		c.Release()
+		return contents.EncodePredictor(ctx)
+	})
+	if err != nil {
+		return err
 	}
 	return write(contents)
 }
@@ -223,5 +233,6 @@ func storedListing(m *store.Model, f *function) (shim.Stream, error) {
 	defer m.Close()
 	columns := f.columnNames()
 	values, err := m.Listing(f.name, columns)
-	return shim.Single(shim.Page{Width: len(columns), Values: values}), err
+	page := shim.Page{Width: len(columns), Values: values}
+	return reclaiming{shim.Single(page), values.Size()}, cmp.Or(err, f.checkListing(&page, m.K > 0))
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/sqlcluster/sqlcluster/engine"
 	"github.com/sqlcluster/sqlcluster/sql/internal/catalog"
+	"github.com/sqlcluster/sqlcluster/sql/internal/cell"
 	"github.com/sqlcluster/sqlcluster/sql/internal/request"
 	"github.com/sqlcluster/sqlcluster/sql/internal/shim"
 	"github.com/sqlcluster/sqlcluster/sql/internal/source"
@@ -17,7 +18,7 @@ import (
 )
 
 // predictOptions are the options of fuzzy_predict. The model fixes the others.
-var predictOptions = []string{"id", "vector", "threads", "max_memory"}
+var predictOptions = []string{"id", "by", "vector", "threads", "max_memory"}
 
 // prediction is the stream of fuzzy_predict.
 type prediction struct {
@@ -60,7 +61,10 @@ func (s *session) predict(arguments []string) (shim.Stream, error) {
 		}
 	}
 	if err == nil && len(r.Columns) > 0 {
-		err = p.checkCount(len(r.Columns))
+		err = p.checkCount(len(r.Columns), "")
+	}
+	if err == nil {
+		r.By, err = groupColumn(p, r, from)
 	}
 	if err != nil {
 		return nil, err
@@ -72,12 +76,30 @@ func (s *session) predict(arguments []string) (shim.Stream, error) {
 	if r.ID == "" {
 		r.ID = inheritedKey(model, p, from)
 	}
-	rows, err := from.Stream(r, source.NewRows(p.columns, p.vectors), p.k())
+	rows, err := from.Stream(r, source.NewRows(p.columns, p.vectors), p.width())
 	if err != nil {
 		return nil, err
 	}
-	return &prediction{conn: s.conn, predictor: p, options: r.Options, rows: rows, fed: fed,
-		page: shim.Page{Shape: shim.Weights, Width: p.k()}}, nil
+	stream := &prediction{conn: s.conn, predictor: p, options: r.Options, rows: rows, fed: fed}
+	if p.by != "" {
+		return shim.Interleave(stream), nil
+	}
+	return stream, nil
+}
+
+// groupColumn returns the column of a source that stands for the model's by=, if it has that option.
+func groupColumn(p *predictor, r *request.Request, from *source.Source) (string, error) {
+	if p.by == "" && r.By != "" {
+		return "", fmt.Errorf(`option "by" is not used, as model %q was made without it`, p.place.Name)
+	}
+	if p.by == "" || r.By != "" {
+		return r.By, nil
+	}
+	column, err := from.Column(p.by)
+	if err != nil {
+		return "", fmt.Errorf("the model's groups must be found by the name of their column, or by 'by=COLUMN': %w", err)
+	}
+	return column, nil
 }
 
 // inheritedKey returns the column that a model's id= names, if it has that option
@@ -121,42 +143,64 @@ func (p *prediction) Next() (*shim.Page, error) {
 		return nil, err
 	}
 	predict := func(ctx context.Context) (err error) {
-		p.page.Weights, err = p.model.Predict(ctx, table, p.options.Threads)
+		p.page, err = p.weighPiece(ctx, keys, table)
 		return err
 	}
-	switch {
-	case p.model == nil:
-	case keys.Len() == 1:
+	if keys.Len() == 1 {
 		// A lookup is over too soon to be worth a goroutine.
 		err = predict(context.Background())
-	default:
+	} else {
 		err = p.conn.Wait(predict)
 	}
 	if err != nil {
 		return nil, err
 	}
 	p.garbage += sizeOf(p.page.Weights)
-	p.page.Values, p.page.Labels = keys, strongest(p.page.Labels[:0], p.page.Weights, p.k(), keys.Len())
 	return &p.page, nil
+}
+
+// weighPiece scores each row of the piece that was just read, by the model of its group.
+func (p *prediction) weighPiece(ctx context.Context, keys cell.List, table *engine.Table) (shim.Page, error) {
+	modelOf := func(value cell.Value) *engine.Model {
+		if g, known := p.Find(value); known {
+			return p.Models[g]
+		}
+		return nil
+	}
+	if p.by == "" {
+		page, err := weigh(ctx, modelOf(cell.Value{}), table, keys.Len(), p.options.Threads)
+		page.Values = keys
+		return page, err
+	}
+	values, groupOf := p.rows.Groups()
+	members, pages := make([][]int32, len(values)), make([]shim.Page, len(values))
+	for row, g := range groupOf {
+		members[g] = append(members[g], int32(row))
+	}
+	for g, rows := range members {
+		var err error
+		if pages[g], err = weigh(ctx, modelOf(values[g]), source.Pick(table, rows), len(rows), p.options.Threads); err != nil {
+			return shim.Page{}, err
+		}
+	}
+	return shim.Weave(shim.Weights, keys, groupOf, values, pages), nil
 }
 
 // whole scores every row, or fails with tooLarge. The cursor keeps and indexes the
 // result, and never comes back to the source.
 func (p *prediction) whole(tooLarge string) (*shim.Page, error) {
-	all := &shim.Page{Shape: shim.Weights, Width: p.k(), Whole: true}
+	all := shim.Listed(shim.Weights)
+	all.Whole = true
 	limit := cmp.Or(p.options.MaxMemory, engine.DefaultMaxMemory())
 	page, err := p.start(nil)
 	for ; page != nil; page, err = p.Next() {
 		// An array that grows is held twice for a moment.
-		if 2*(all.Values.Size()+sizeOf(all.Weights)+sizeOf(page.Weights)) > limit {
+		if 2*(all.Size()+sizeOf(page.Weights)) > limit {
 			return nil, errors.New(tooLarge)
 		}
-		for i := range page.Values.Len() {
-			all.Values.Append(page.Values.At(i))
-		}
-		all.Weights, all.Labels = append(all.Weights, page.Weights...), append(all.Labels, page.Labels...)
+		all.Copy(page, 0, page.Values.Len())
 	}
-	return all, err
+	return &all, err
 }
 
 func (p *prediction) Close() {

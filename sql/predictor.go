@@ -2,18 +2,14 @@ package sql
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"maps"
-	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/sqlcluster/sqlcluster/engine"
 	"github.com/sqlcluster/sqlcluster/internal/vector"
 	"github.com/sqlcluster/sqlcluster/sql/internal/catalog"
-	"github.com/sqlcluster/sqlcluster/sql/internal/cell"
 	"github.com/sqlcluster/sqlcluster/sql/internal/request"
 	"github.com/sqlcluster/sqlcluster/sql/internal/shim"
 	"github.com/sqlcluster/sqlcluster/sql/internal/source"
@@ -27,9 +23,11 @@ const maxLoaded = 16
 type predictor struct {
 	place    store.Place
 	checksum string
-	bytes    int64
-	// model is nil if the source was empty. Every row then gets NULL.
-	model   *engine.Model
+	// Predictor has no models if the source was empty. Every row then gets NULL.
+	*store.Predictor
+	// scored says which of those have found their anomaly scores.
+	scored  []bool
+	by      string
 	columns []engine.ModelColumn
 	vectors map[string]vector.Type
 	// row is scratch space for the scalar functions.
@@ -65,18 +63,20 @@ func (s *session) load(m *store.Model) (*predictor, error) {
 		return p, nil
 	}
 	s.unload(m.Place)
-	model, bytes, err := m.Predictor()
+	stored, err := m.Predictor()
 	if err != nil {
 		return nil, err
 	}
-	defer reclaim(bytes) // its encoded form
-	p := &predictor{place: m.Place, checksum: m.Checksum, bytes: bytes, model: model, vectors: m.Origin.Vectors}
-	if model != nil {
-		p.columns = model.Columns()
+	defer reclaim(stored.Bytes) // its encoded form
+	p := &predictor{place: m.Place, checksum: m.Checksum, Predictor: stored, scored: make([]bool, len(stored.Models)), by: m.Origin.By, vectors: m.Origin.Vectors}
+	if len(p.Models) > 0 {
+		p.columns = p.Models[0].Columns()
 		p.row = source.NewRows(p.columns, p.vectors)
 		// The first prediction builds an index, so it is made where it can be interrupted.
-		err := s.conn.Wait(func(ctx context.Context) error {
-			_, err := model.Predict(ctx, p.row.Table(), 0)
+		err := s.conn.Wait(func(ctx context.Context) (err error) {
+			for g := 0; g < len(p.Models) && err == nil; g++ {
+				_, err = p.Models[g].PredictSparse(ctx, p.row.Table(), 0)
+			}
 			return err
 		})
 		if err != nil {
@@ -91,109 +91,57 @@ func (s *session) load(m *store.Model) (*predictor, error) {
 }
 
 func (p *predictor) isOf(m *store.Model) bool {
-	return p.place == m.Place && p.checksum == m.Checksum && maps.Equal(p.vectors, m.Origin.Vectors)
+	return p.place == m.Place && p.checksum == m.Checksum && p.by == m.Origin.By && maps.Equal(p.vectors, m.Origin.Vectors)
 }
 
 func (s *session) unload(place store.Place) {
 	s.loaded = slices.DeleteFunc(s.loaded, func(p *predictor) bool {
 		if p.place == place {
-			reclaim(p.bytes)
+			reclaim(p.Bytes)
 		}
 		return p.place == place
 	})
 }
 
-func (p *predictor) k() int {
-	if p.model == nil {
-		return 0
+// width returns about the most weights that a row gets.
+func (p *predictor) width() (most int) {
+	for _, model := range p.Models {
+		most = max(most, min(model.K(), engine.MostDense))
 	}
-	return p.model.K()
+	return most
 }
 
-// checkCount returns an error unless n is the number of the model's columns.
-func (p *predictor) checkCount(n int) error {
-	if p.model == nil || n == len(p.columns) {
+// checkCount returns an error unless n is the number of the model's columns, after first if that is not empty.
+func (p *predictor) checkCount(n int, first string) error {
+	if len(p.Models) == 0 || n == len(p.columns)+min(len(first), 1) {
 		return nil
 	}
-	names := make([]string, len(p.columns))
-	for i, c := range p.columns {
-		names[i] = c.Name
+	var names []string
+	if first != "" {
+		names = append(names, first)
+	}
+	for _, c := range p.columns {
+		names = append(names, c.Name)
 	}
 	return fmt.Errorf("model %q takes %d values (%s), not %d", p.place.Name, len(names), strings.Join(names, ", "), n)
 }
 
-// strongest appends the cluster of each of n rows of weights, or -1 for none.
-func strongest(labels []int32, weights []float64, k, n int) []int32 {
-	for i := range n {
-		label := -1
-		if row := weights[i*k:][:k]; k > 0 && !math.IsNaN(row[0]) {
-			label = slices.Index(row, slices.Max(row))
+// weigh returns the page of a model's weights for n rows, without their keys. A nil model gives none.
+func weigh(ctx context.Context, model *engine.Model, rows *engine.Table, n, threads int) (page shim.Page, err error) {
+	page.Shape = shim.Weights
+	switch {
+	case model == nil:
+	case model.K() <= engine.MostDense:
+		page.Width = model.K()
+		page.Weights, err = model.Predict(ctx, rows, threads)
+	default:
+		var sparse *engine.Sparse
+		if sparse, err = model.PredictSparse(ctx, rows, threads); err == nil {
+			page.Start, page.Parts, page.Weights = sparse.Start, sparse.Clusters, sparse.Weights
 		}
-		labels = append(labels, int32(label))
 	}
-	return labels
-}
-
-// oneRow binds a scalar function that shows the weights of one row.
-func oneRow(show func(weights []float64) cell.Value) func(*session, *function) shim.Function {
-	return func(s *session, _ *function) shim.Function {
-		return shim.Function{Arguments: -1, Scores: true, Scalar: func(arguments *cell.List, memo *any) (cell.Value, error) {
-			weights, err := s.weighRow(arguments, memo)
-			if len(weights) == 0 || math.IsNaN(weights[0]) {
-				return cell.Value{}, err
-			}
-			return show(weights), nil
-		}}
-	}
-}
-
-// scorer returns the predictor for a scalar function, which an untrusted schema may have called.
-func (s *session) scorer(name string) (*predictor, error) {
-	search := s.catalog.Search()
-	table, err := search.Model(name)
 	if err == nil {
-		err = search.CheckTrust(name, table)
+		page.Label(n)
 	}
-	if err != nil {
-		return nil, err
-	}
-	return s.predictorOf(table)
-}
-
-func (s *session) weighRow(arguments *cell.List, memo *any) (_ []float64, err error) {
-	p, known := (*memo).(*predictor)
-	if !known {
-		if arguments.Len() == 0 || arguments.At(0).Type != cell.Text {
-			return nil, errors.New("the first argument must be the name of a model")
-		}
-		if p, err = s.scorer(arguments.At(0).Text()); err != nil {
-			return nil, err
-		}
-		*memo = p
-	}
-	if err := p.checkCount(arguments.Len() - 1); err != nil || p.model == nil {
-		return nil, err
-	}
-	row, err := p.row.One(arguments, 1)
-	if err != nil {
-		return nil, err
-	}
-	return p.model.Predict(context.Background(), row, 1)
-}
-
-func showCluster(weights []float64) cell.Value {
-	return cell.Int(strongest(nil, weights, len(weights), 1)[0] + 1)
-}
-
-func showWeights(weights []float64) cell.Value {
-	text := []byte{'['}
-	for _, w := range weights {
-		// With a point or an exponent, JSON gives back a real.
-		if text = strconv.AppendFloat(text, w, 'g', -1, 64); w == 0 || w == 1 {
-			text = append(text, ".0"...)
-		}
-		text = append(text, ',')
-	}
-	text[len(text)-1] = ']'
-	return cell.Value{Type: cell.Text, Bytes: text}
+	return page, err
 }

@@ -46,7 +46,7 @@ func TestScriptsInUTF16(t *testing.T) {
 		CREATE VIRTUAL TABLE sm USING fuzzy_model(scripts, k=1);
 		SELECT count(*) FROM scripts CROSS JOIN sm ON sm.item = k CROSS JOIN fuzzy_labels('scripts', 'k=1') AS f ON f.item = k;
 		-- expect: 4`
-	for _, name := range []string{"arguments", "joins", "keys", "values", "models"} {
+	for _, name := range []string{"arguments", "joins", "keys", "values", "models", "by", "anomalies"} {
 		t.Run(name, func(t *testing.T) {
 			sqltest.RunInBoth(t, "PRAGMA encoding = 'UTF-16le';"+sampleTables(t)+sqltest.Read(t, "testdata/"+name+".sql")+order)
 		})

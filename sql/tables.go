@@ -1,76 +1,111 @@
 package sql
 
 import (
+	"cmp"
+	"context"
 	"encoding/json"
 	"slices"
 	"strings"
 
-	"github.com/sqlcluster/sqlcluster/sql/internal/cell"
 	"github.com/sqlcluster/sqlcluster/sql/internal/shim"
 )
 
-// items returns the page of every item, which shares the result's arrays.
+// items returns the page of every item. Without by= it shares the result's arrays.
 func (c *clustering) items(shape shim.Shape) shim.Page {
-	r := c.result
-	page := shim.Page{Shape: shape, Width: r.K, Values: c.Keys, Labels: r.Labels, Status: r.Status, Weights: r.Weights}
-	if shape == shim.Axes {
-		page.Width, page.Axes = r.Axes, r.Embedding
-	}
-	return page
+	return c.weave(shape, func(g int) shim.Page {
+		r := c.results[g]
+		page := shim.Page{Shape: shape, Width: r.K, Labels: r.Labels, Status: r.Status, Weights: r.Weights}
+		switch {
+		case shape == shim.Axes:
+			page.Width, page.Axes = r.Axes, r.Embedding
+		case r.Sparse != nil && shape == shim.Weights:
+			page.Start, page.Parts, page.Weights = r.Sparse.Start, r.Sparse.Clusters, r.Sparse.Weights
+		case r.Sparse != nil:
+			page.Width, page.Strongest = 1, make([]float64, len(r.Labels))
+			for item := range r.Labels {
+				if _, weights := r.Row(item); len(weights) > 0 {
+					page.Strongest[item] = slices.Max(weights)
+				}
+			}
+		}
+		return page
+	})
 }
+
+// lister calls add with each row of a listing for one group, but for its by_value.
+type lister func(ctx context.Context, c *clustering, group int, add func(...any)) error
 
 // listings makes the rows of the tables that are about clusters, not items.
 // The engine numbers clusters from 0, and SQL from 1.
-var listings = map[string]func(c *clustering, rows *cell.List){
-	"fuzzy_certainties": func(c *clustering, rows *cell.List) {
-		for i, x := range c.result.Clusters {
-			rows.Add(i+1, x.Certainty, x.Size, x.Mass, c.Keys.At(x.Representative), x.Path)
+var listings = map[string]lister{
+	"fuzzy_certainties": func(_ context.Context, c *clustering, g int, add func(...any)) error {
+		for i, x := range c.results[g].Clusters {
+			var lineage any
+			if c.lineages != nil {
+				lineage = c.lineages[g][i]
+			}
+			add(i+1, x.Certainty, x.Size, x.Mass, c.Key(g, x.Representative), x.Path, lineage)
 		}
+		return nil
 	},
-	"fuzzy_spectrum": func(c *clustering, rows *cell.List) {
-		for _, x := range c.result.Spectrum {
+	"fuzzy_spectrum": func(_ context.Context, c *clustering, g int, add func(...any)) error {
+		for _, x := range c.results[g].Spectrum {
 			var accepted any
 			if x.Evaluated {
 				accepted = x.Accepted
 			}
-			rows.Add(x.K, x.Eigenvalue, x.Gap, x.MinCertainty, accepted, x.Chosen, x.Valley, x.Evidence)
+			add(x.K, x.Eigenvalue, x.Gap, x.MinCertainty, accepted, x.Chosen, x.Valley, x.Evidence)
 		}
+		return nil
 	},
-	"fuzzy_summary": (*clustering).summarize,
-	"fuzzy_profile": func(c *clustering, rows *cell.List) {
-		for _, x := range c.result.Profile {
-			rows.Add(x.Cluster+1, x.Name, x.Mean, x.StdDev)
+	"fuzzy_summary": summarize,
+	"fuzzy_profile": func(_ context.Context, c *clustering, g int, add func(...any)) error {
+		for _, x := range c.results[g].Profile {
+			add(x.Cluster+1, x.Name, x.Mean, x.StdDev)
 		}
+		return nil
 	},
-	"fuzzy_transitions": func(c *clustering, rows *cell.List) {
-		for _, x := range c.result.Transitions {
-			rows.Add(x.Source+1, x.Target+1, x.Rate, x.Overlap)
+	"fuzzy_transitions": func(_ context.Context, c *clustering, g int, add func(...any)) error {
+		for _, x := range c.results[g].Transitions {
+			add(x.Source+1, x.Target+1, x.Rate, x.Overlap)
 		}
+		return nil
 	},
+	centroidsName: listCentroids,
 }
 
-func (c *clustering) listing(f *function) shim.Page {
+func (c *clustering) listing(ctx context.Context, f *function) (shim.Page, error) {
 	page := shim.Page{Width: len(f.columnNames())}
-	if c.Keys.Len() > 0 {
-		listings[f.name](c, &page.Values)
-	}
-	return page
-}
-
-func (c *clustering) summarize(rows *cell.List) {
-	r := c.request
-	rows.Add("source", c.source.Source, "columns", jsonList(c.Columns), "ignored", jsonList(c.Ignored))
-	for _, fact := range c.result.Summary {
-		if fact.Name != "input" {
-			rows.Add(fact.Name, fact.Value)
+	for g := range c.results {
+		err := listings[f.name](ctx, c, g, func(row ...any) {
+			page.Values.Add(row...)
+			page.Values.Append(c.Groups[g].Value)
+		})
+		if err = cmp.Or(err, ctx.Err()); err != nil {
+			return page, err
 		}
 	}
-	rows.Add("input", r.Input, "id", orNull(c.Key), "weight", orNull(r.Weight),
-		"exclude", orNull(strings.Join(r.Exclude, ",")), "categorical", orNull(strings.Join(r.Categorical, ",")),
-		"vector", orNull(c.vectorTypes()))
-	for _, warning := range slices.Concat(c.Warnings, c.result.Warnings) {
-		rows.Add("warning", warning)
+	return page, nil
+}
+
+func summarize(_ context.Context, c *clustering, g int, add func(...any)) error {
+	r, result := c.request, c.results[g]
+	add("source", c.source.Source)
+	add("columns", jsonList(c.Columns))
+	add("ignored", jsonList(c.Ignored))
+	for _, fact := range result.Summary {
+		if fact.Name != "input" {
+			add(fact.Name, fact.Value)
+		}
 	}
+	for _, option := range [][2]string{{"input", r.Input}, {"id", c.KeyColumn}, {"weight", r.Weight}, {"by", r.By},
+		{"exclude", strings.Join(r.Exclude, ",")}, {"categorical", strings.Join(r.Categorical, ",")}, {"vector", c.vectorTypes()}} {
+		add(option[0], orNull(option[1]))
+	}
+	for _, warning := range slices.Concat(c.Warnings, result.Warnings) {
+		add("warning", warning)
+	}
+	return nil
 }
 
 // vectorTypes returns the type of the BLOBs, or if the columns differ, that of each in turn.

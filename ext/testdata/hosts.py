@@ -307,7 +307,7 @@ class Hosts(unittest.TestCase):
         for arguments, message in [
                 ("'endless', 'e'", r"would need at least .* and max_memory is \d+MB"),
                 ("'endless', 'long'", "more than 65536 values"),
-                ("'endless', 'k=1000'", "from 1 to 100"),
+                ("'endless', 'k=100000'", "from 1 to 10000"),
                 ("'endless', 'depth=1000'", "from 1 to 10"),
                 ("'points', 'k=100', 'max_memory=20MB'", "would need about .* and max_memory is 20MB")]:
             with self.assertRaisesRegex(sqlite3.OperationalError, message):

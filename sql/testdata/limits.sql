@@ -1,6 +1,8 @@
 -- Past a limit, the refusal names it.
-SELECT * FROM fuzzy_cluster('points', 'k=101');
--- error: k cannot be "101"; accepted: auto, or an integer from 1 to 100
+SELECT * FROM fuzzy_cluster('points', 'k=10001');
+-- error: k cannot be "10001"; accepted: auto, or an integer from 1 to 10000
+SELECT * FROM fuzzy_cluster('points', 'k=101', 'method=lsd');
+-- error: k=101 is not used with method=lsd, which gives at most 100 clusters
 SELECT * FROM fuzzy_cluster('points', 'depth=11');
 -- error: depth cannot be "11"; accepted: an integer from 1 to 10
 SELECT * FROM fuzzy_cluster('points', 'max_memory=4KB');

@@ -55,7 +55,7 @@ SELECT * FROM fuzzy_predict('m', 'fresh');
 SELECT * FROM fuzzy_predict('m', 'fresh', 'up');
 -- error: model "m" takes 2 values (x, y), not 1
 SELECT * FROM fuzzy_predict('m', 'old_points', 'k=2');
--- error: option "k" is fixed by the model; accepted: id, vector, threads, max_memory
+-- error: option "k" is fixed by the model; accepted: id, by, vector, threads, max_memory
 SELECT * FROM fuzzy_predict('m');
 -- error: no source
 SELECT * FROM fuzzy_predict('fresh', 'fresh');

@@ -19,7 +19,7 @@ SELECT * FROM fuzzy_labels('t', 'missing=error');
 -- error: item 301
 UPDATE t SET x = 'tall' WHERE rowid = 5;
 SELECT * FROM fuzzy_labels('t', 'x', 'y');
--- error: fuzzy_labels: item 5, column "x": the value "tall" is not a number; to use the column as categories, add 'categorical=x'
+-- error: fuzzy_labels: item 5, column "x": the value "tall" is not a number, though most values of the column are; correct it, or make it NULL so that missing= applies
 SELECT value FROM fuzzy_summary('t', 'k=1') WHERE name IN ('columns', 'ignored', 'warning');
 -- expect: ["y"]
 -- expect: ["x"]

@@ -55,13 +55,18 @@ func FitSound(t testing.TB, data engine.Data, options string) *engine.Result {
 
 // Unsound names a promise that a result breaks, or is empty.
 func Unsound(r *engine.Result) string {
-	size, mass := make([]int, r.K), make([]float64, r.K)
+	size, first, mass := make([]int, r.K), make([]int, r.K), make([]float64, r.K)
 	for i, label := range r.Labels {
-		weights, sum := r.Weights[i*r.K:][:r.K], 0.0
-		for c, w := range weights {
-			switch {
-			case label < 0 && math.IsNaN(w):
-			case label >= 0 && w >= 0 && w <= 1 && (c == int(label) || w < weights[label]):
+		clusters, weights := r.Row(i)
+		sum, least, own := 0.0, 0.0, slices.Index(clusters, label)
+		if r.K > engine.MostDense {
+			least = 0.001 * (1 - 1e-12)
+		} else if slices.ContainsFunc(r.Weights[i*r.K:][:r.K], func(w float64) bool { return math.IsNaN(w) != (label < 0) }) {
+			return fmt.Sprintf("item %d has label %d and weights %v", i, label, r.Weights[i*r.K:][:r.K])
+		}
+		for e, w := range weights {
+			switch c := clusters[e]; {
+			case own >= 0 && w >= least && w <= 1 && (e == own || w < weights[own]) && (e == 0 || clusters[e-1] < c):
 				sum, mass[c] = sum+w, mass[c]+w
 			default:
 				return fmt.Sprintf("item %d has label %d and weights %v", i, label, weights)
@@ -71,12 +76,14 @@ func Unsound(r *engine.Result) string {
 			return fmt.Sprintf("item %d is %v with weights %v", i, r.Status[i], weights)
 		}
 		if label >= 0 {
-			size[label]++
+			if size[label]++; size[label] == 1 {
+				first[label] = i
+			}
 		}
 	}
 	for c, cluster := range r.Clusters {
 		if size[c] == 0 || cluster.Size != size[c] || math.Abs(cluster.Mass-mass[c]) > 1e-6 || int(r.Labels[cluster.Representative]) != c ||
-			c > 0 && (size[c] > size[c-1] || size[c] == size[c-1] && slices.Index(r.Labels, int32(c)) < slices.Index(r.Labels, int32(c-1))) {
+			c > 0 && (size[c] > size[c-1] || size[c] == size[c-1] && first[c] < first[c-1]) {
 			return fmt.Sprintf("cluster %d is %+v, among sizes %v and masses %v", c, cluster, size, mass)
 		}
 	}

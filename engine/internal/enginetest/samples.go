@@ -176,3 +176,26 @@ func FirstRows(n int) []int {
 	}
 	return rows
 }
+
+// DrawScattered puts unit Gaussians at random centres, about the given distance apart.
+func DrawScattered(seed uint64, n, groups, dim int, apart float64) Sample {
+	rng, centres := rand.New(rand.NewPCG(seed, 2)), make([]float64, groups*dim)
+	for i := range centres {
+		centres[i] = rng.NormFloat64() * apart / math.Sqrt(2*float64(dim))
+	}
+	return DrawRows(seed, n, groups, func(rng *rand.Rand, group int) []float64 {
+		row := slices.Clone(centres[group*dim:][:dim])
+		for a := range row {
+			row[a] += rng.NormFloat64()
+		}
+		return row
+	})
+}
+
+// DrawLattice puts unit Gaussians on a square lattice of the given step.
+func DrawLattice(seed uint64, n, groups int, step float64) Sample {
+	side := int(math.Ceil(math.Sqrt(float64(groups))))
+	return DrawRows(seed, n, groups, func(rng *rand.Rand, group int) []float64 {
+		return []float64{step*float64(group%side) + rng.NormFloat64(), step*float64(group/side) + rng.NormFloat64()}
+	})
+}

@@ -26,7 +26,7 @@ func FromEdges(env *work.Env, list edgelist.List, weights []float64, opts proble
 	opts.Sigma *= net.Unit
 	p := &problem.Problem{
 		Env: env, Opts: opts, N: g.N, Count: make([]float64, g.N),
-		Edges: g, Self: net.Self, Distances: list.Distances, Unit: cmp.Or(net.Unit, 1),
+		Edges: g, Self: net.Self, Distances: list.Distances, Unit: cmp.Or(net.Unit, 1), Radius: reach(opts.Radius*cmp.Or(net.Unit, 1), true),
 	}
 	for _, v := range net.Node {
 		if v >= 0 {

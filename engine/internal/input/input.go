@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/input/features"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/membership"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 )
 
@@ -28,7 +29,21 @@ type Prepared struct {
 
 // ResultBytes is the memory of the weights and embedding, by node and by item.
 func (in *Prepared) ResultBytes(k, axes int) int64 {
-	return int64(in.N)*int64(8*k+8*axes+4) + int64(len(in.Node))*int64(8*k+4*axes+5)
+	row := membership.RowBytes(k)
+	return int64(in.N)*(row+int64(8*axes+4)) + int64(len(in.Node))*(row+int64(4*axes+5))
+}
+
+// farthest is beyond any distance between points or in an edge list.
+const farthest = 1e25
+
+// reach widens a radius by the round-off of distances in float64 or float32, so
+// that 0.4 is within 0.1 of 0.3.
+func reach(radius float64, precise bool) float64 {
+	margin := 1e-6
+	if precise {
+		margin = 1e-9
+	}
+	return min(radius*(1+margin), farthest)
 }
 
 // widestWeights bounds the ratio of two prior weights. Beyond it the lighter

@@ -16,6 +16,7 @@ func FromTable(env *work.Env, table *features.Table, weights []float64, opts pro
 	env.Held += table.Bytes() + 8*int64(len(weights))
 	learned, err := features.Learn(env, table, features.Settings{
 		Missing: opts.Missing, Scale: opts.Scale, Metric: opts.Metric, KeepOrigin: opts.Kernel == "linear", Importance: opts.Importance,
+		Literal: opts.Radius > 0,
 	})
 	if err != nil {
 		return nil, err
@@ -24,7 +25,7 @@ func FromTable(env *work.Env, table *features.Table, weights []float64, opts pro
 	if err != nil {
 		return nil, err
 	}
-	env.Held += 4*int64(cap(nodes.Points.X)) + 4*int64(table.Rows) + 16*int64(nodes.Points.N)
+	env.Held += 4*int64(cap(nodes.Points.X)+cap(nodes.Points.Rest)) + 4*int64(table.Rows) + 16*int64(nodes.Points.N)
 	if nodes.Points.N > 1 {
 		env.Report("features", 0.5)
 		order, err := neighbors.Order(env, nodes.Points)
@@ -42,7 +43,7 @@ func FromTable(env *work.Env, table *features.Table, weights []float64, opts pro
 	in := &Prepared{
 		Problem: &problem.Problem{
 			Env: env, Opts: opts, N: nodes.Points.N, Count: nodes.Count, Points: nodes.Points, Unit: learned.Unit,
-			Grain: learned.Grain(), Kindred: learned.Kindred,
+			Grain: learned.Grain(), Kindred: learned.Kindred, Radius: reach(learned.Chord(opts.Radius), nodes.Points.Rest != nil),
 		},
 		Node: nodes.Of, Prior: weights, Notes: learned.Warnings, Table: table, Transform: learned.Transform,
 	}

@@ -15,7 +15,14 @@ import (
 const poorRecall = 0.5
 
 // Adaptive is kernel=adaptive, on points or on a list of distances.
-func Adaptive(p *problem.Problem) (*problem.Network, error) {
+func Adaptive(p *problem.Problem) (*problem.Network, error) { return adapt(p, joins(p)) }
+
+// joins is false under the papers' rules. They divide eigenvalues, and those of bridges mean nothing.
+func joins(p *problem.Problem) bool {
+	return p.Opts.Select != "first_gap" && p.Opts.Select != "last_gap"
+}
+
+func adapt(p *problem.Problem, join bool) (*problem.Network, error) {
 	dims := 0
 	if p.Points != nil {
 		dims = p.Points.Dim
@@ -30,9 +37,7 @@ func Adaptive(p *problem.Problem) (*problem.Network, error) {
 	}
 	built, err := adaptive.Build(p.Env, adaptive.Input{
 		Lists: lists, Points: p.Points, Count: p.Count, Mass: p.Mass,
-		Temper: p.Opts.Balance == "degree",
-		// The papers' rules divide eigenvalues, and those of bridges mean nothing.
-		Join: p.Opts.Select != "first_gap" && p.Opts.Select != "last_gap",
+		Temper: p.Opts.Balance == "degree", Join: join,
 	})
 	if err != nil {
 		return nil, err

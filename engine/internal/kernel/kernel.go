@@ -12,7 +12,12 @@ import (
 )
 
 // Network returns the diffusion that a problem's input, kernel and balance define.
-func Network(p *problem.Problem) (*problem.Network, error) {
+func Network(p *problem.Problem) (*problem.Network, error) { return network(p, joins(p)) }
+
+// Unjoined is [Network] without links between its components, which only an eigenproblem needs.
+func Unjoined(p *problem.Problem) (*problem.Network, error) { return network(p, false) }
+
+func network(p *problem.Problem, join bool) (*problem.Network, error) {
 	switch {
 	case p.Edges != nil && !p.Distances && p.Opts.Select != "auto" && p.Opts.Method == "macrostate":
 		return weighNetwork(p, published.Precondition(p.Edges), 0), nil
@@ -21,7 +26,7 @@ func Network(p *problem.Problem) (*problem.Network, error) {
 	case p.Opts.Kernel == "diffusion" || p.Opts.Kernel == "gaussian":
 		return Published(p)
 	}
-	return Adaptive(p)
+	return adapt(p, join)
 }
 
 // Published is kernel=diffusion, and for any other kernel exp(−d²/2σ²),

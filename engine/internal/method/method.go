@@ -1,16 +1,17 @@
 // Package method lists the clustering methods. Each is a package beneath this
-// one, and none knows another.
+// one, and none knows another. Packages radius and divide have no word of their
+// own: radius= selects the first, and more than 100 clusters the second.
 package method
 
 import (
-	"fmt"
-
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/input"
+	"github.com/sqlcluster/sqlcluster/engine/internal/method/divide"
 	"github.com/sqlcluster/sqlcluster/engine/internal/method/lsd"
 	"github.com/sqlcluster/sqlcluster/engine/internal/method/macrostate"
 	"github.com/sqlcluster/sqlcluster/engine/internal/method/margin"
+	"github.com/sqlcluster/sqlcluster/engine/internal/method/radius"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 )
 
@@ -34,15 +35,17 @@ func Solve(in *input.Prepared) (*problem.Solution, error) {
 	case items == 0:
 		return problem.Uniform(0), nil
 	case k > 0 && in.N == 0:
-		return nil, fmt.Errorf("k=%d cannot be met, as all %d items are missing a value", k, items)
+		return nil, problem.Unmetf(0, "k=%d cannot be met, as all %d items are missing a value", k, items)
 	case k > in.N:
-		return nil, fmt.Errorf("k=%d is more than the number of distinct items, %d", k, in.N)
+		return nil, problem.Unmetf(in.N, "k=%d is more than the number of distinct items, %d", k, in.N)
 	case in.Opts.MinK > max(in.N, 1):
-		return nil, fmt.Errorf("min_k=%d is more than the number of distinct items, %d", in.Opts.MinK, in.N)
-	case in.N > 0 && float64(in.Opts.MinSize) > floats.Sum(in.Count):
-		return nil, fmt.Errorf("min_size=%d is more than the number of items, %.0f", in.Opts.MinSize, floats.Sum(in.Count))
+		return nil, problem.Unmetf(in.N, "min_k=%d is more than the number of distinct items, %d", in.Opts.MinK, in.N)
 	case in.N == 0:
 		return problem.Uniform(0, "every item is missing a value, so there are no clusters"), nil
+	case in.Opts.Radius > 0:
+		return radius.Fit(in.Problem)
+	case float64(in.Opts.MinSize) > floats.Sum(in.Count):
+		return nil, problem.Unmetf(0, "min_size=%d is more than the number of items, %.0f", in.Opts.MinSize, floats.Sum(in.Count))
 	case k == 1 || in.Opts.MaxK == 1:
 		return problem.Uniform(in.N), nil
 	case in.N == 1:
@@ -53,5 +56,12 @@ func Solve(in *input.Prepared) (*problem.Solution, error) {
 	if err := in.Env.Fits("the result", in.ResultBytes(max(k, 1), 0)); err != nil {
 		return nil, err
 	}
-	return Methods.Named(in.Opts.Method).Fit(in.Problem)
+	p := *in.Problem
+	if max(k, p.Opts.MaxK) > problem.MostClusters {
+		if s, err := divide.Fit(&p); s != nil || err != nil {
+			return s, err
+		}
+		p.Opts.MaxK = problem.MostClusters
+	}
+	return Methods.Named(p.Opts.Method).Fit(&p)
 }

@@ -7,10 +7,11 @@ import (
 	"slices"
 	"sync"
 
-	"gonum.org/v1/gonum/floats"
-
+	"github.com/sqlcluster/sqlcluster/engine/internal/anomaly"
+	"github.com/sqlcluster/sqlcluster/engine/internal/input"
 	"github.com/sqlcluster/sqlcluster/engine/internal/input/features"
 	"github.com/sqlcluster/sqlcluster/engine/internal/kernel/neighbors"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/membership"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/space"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
@@ -21,54 +22,112 @@ import (
 type Model struct {
 	Transform *features.Transform
 	Points    *space.Points
-	K         int
-	Weights   []float64 // k for each point, NaN for an outlier
-	hard      bool      // every weight is 0 or 1
+	Weights   membership.Matrix // a row for each point; an outlier has none
+	// Node has the point of each item of the fit, or −1. It is nil in a model of format 1.
+	Node []int32
+	// Neighbors is that option, or 0.
+	Neighbors int
+	// Radius is the distance within which a row joins its nearest, if the transform is literal.
+	Radius float64
+	hard   bool // every weight is 0 or 1
 
-	indexing sync.Mutex
-	index    *neighbors.Index // built by the first prediction
+	// These are built when they are first needed.
+	indexing, scoring sync.Mutex
+	index             *neighbors.Index
+	scorer            *anomaly.Scorer
 }
 
-// New makes a model, which takes over the weights. Unless the method is fuzzy,
-// whole weights make a model that predicts only whole weights.
-func New(transform *features.Transform, points *space.Points, k int, weights []float64, fuzzy bool) *Model {
-	return &Model{Transform: transform, Points: points, K: k, Weights: weights, hard: !fuzzy && countFractions(weights) == 0}
+// New makes the model of a fit on a table, which takes over the weights. Unless the
+// method is fuzzy, whole weights make a model that predicts only whole weights.
+func New(in *input.Prepared, weights membership.Matrix, fuzzy bool) *Model {
+	return &Model{Transform: in.Transform, Points: in.Points, Weights: weights, Node: in.Node,
+		Neighbors: in.Opts.Neighbors, Radius: in.Radius, hard: !fuzzy && countFractions(weights.Values) == 0}
 }
 
-// Predict returns K weights for each row of a table, or NaNs for a row that it
-// cannot place.
-func (m *Model) Predict(env *work.Env, table *features.Table) ([]float64, error) {
+// Predict returns the weights of each row of a table, in the form of the model's
+// own or else in the sparse one. A row that it cannot place has none.
+func (m *Model) Predict(env *work.Env, table *features.Table, sparse bool) (weights membership.Matrix, err error) {
 	points, placed, err := m.Transform.Apply(env, table)
-	if err != nil || m.K == 0 {
-		return nil, err
+	if err != nil {
+		return weights, err
 	}
 	index, err := m.indexed(env)
 	if err != nil {
-		return nil, err
+		return weights, err
 	}
-	weights := make([]float64, points.N*m.K)
-	// A search may cost a pass over the model in many dimensions, so the pieces
-	// shrink with them to stay interruptible.
-	err = env.For(points.N, max(1024/points.Dim, 1), func(lo, hi, _ int) {
-		var near []neighbors.Neighbor
+	k, size := m.Weights.K, pieceOf(points)
+	var parts []membership.Matrix
+	if sparse = sparse || m.Weights.Start != nil; sparse {
+		parts = make([]membership.Matrix, max(1, work.Chunks(points.N, size)))
+		parts[0] = membership.NewSparse(k, 0)
+	} else {
+		weights = membership.Matrix{K: k, Values: make([]float64, points.N*k)}
+	}
+	err = env.For(points.N, size, func(lo, hi, _ int) {
+		q := queries.Get().(*query)
+		defer queries.Put(q)
+		var part membership.Matrix
+		if sparse {
+			part = membership.NewSparse(k, hi-lo)
+			defer func() { parts[lo/size] = part }()
+		} else {
+			part = membership.Matrix{K: k, Values: weights.Values[lo*k : lo*k : hi*k]}
+		}
 		for i := lo; i < hi; i++ {
-			w := weights[i*m.K:][:m.K]
-			if placed[i] {
-				if near = index.Nearest(points.Row(i), consulted, near); m.extend(w, near) {
-					continue
-				}
-				known := m.Transform.Known(table, i)
-				if known != nil && near[0].Dist > 0 && env.Err() == nil && m.extendFrom(known, w, points.Row(i)) {
-					continue
-				}
+			if q.sum.Reset(); placed[i] && k > 0 {
+				m.weigh(env, index, q, table, points, i)
 			}
-			problem.FillNaN(w)
+			if sparse && m.Weights.Start == nil {
+				q.sum.Normalize(membership.Least)
+			}
+			part.Append(q.sum.Clusters, q.sum.Weights)
 		}
 	})
-	if err != nil {
-		return nil, err
+	if sparse && err == nil {
+		weights = membership.Concat(parts)
 	}
-	return weights, nil
+	return weights, err
+}
+
+// pieceOf returns how many new points make a piece of work. A search may cost a pass
+// over the model in many dimensions, so the pieces shrink with them to stay interruptible.
+func pieceOf(points *space.Points) int { return max(1024/points.Dim, 1) }
+
+// query is the scratch space of a prediction.
+type query struct {
+	near []neighbors.Neighbor
+	sum  membership.Sum
+}
+
+var queries = sync.Pool{New: func() any { return new(query) }}
+
+// weigh adds the weights of row i to the query's empty sum, if it has any.
+func (m *Model) weigh(env *work.Env, index *neighbors.Index, q *query, table *features.Table, points *space.Points, i int) {
+	q.near = index.Nearest(points.Row(i), consulted, q.near)
+	if m.Transform.Literal {
+		m.attach(&q.sum, q.near, points, i)
+		return
+	}
+	nearest := q.near[0].Dist
+	if m.extend(&q.sum, q.near) {
+		return
+	}
+	if known := m.Transform.Known(table, i); known != nil && nearest > 0 && env.Err() == nil {
+		m.extendFrom(known, &q.sum, points.Row(i))
+	}
+}
+
+// attach gives point i the weights of the nearest of its neighbours, if that is within the radius.
+func (m *Model) attach(sum *membership.Sum, near []neighbors.Neighbor, points *space.Points, i int) {
+	nearest, least := -1, math.Inf(1)
+	for _, n := range near {
+		if d := m.Points.Precisely(int(n.Index), points, i); d < least {
+			nearest, least = int(n.Index), d
+		}
+	}
+	if least <= m.Radius {
+		sum.AddRow(&m.Weights, nearest, 1)
+	}
 }
 
 func (m *Model) indexed(env *work.Env) (*neighbors.Index, error) {
@@ -88,7 +147,10 @@ func (m *Model) indexed(env *work.Env) (*neighbors.Index, error) {
 // the last of them about a hundredth of the say, so more would change nothing.
 const consulted = 10
 
-func (m *Model) weightsOf(n neighbors.Neighbor) []float64 { return m.Weights[int(n.Index)*m.K:][:m.K] }
+func (m *Model) isOutlier(n neighbors.Neighbor) bool {
+	_, weights := m.Weights.Row(int(n.Index))
+	return len(weights) == 0
+}
 
 // extend is the Nyström extension of the weights to a point with the given
 // neighbours. It reports whether there is an answer.
@@ -96,30 +158,33 @@ func (m *Model) weightsOf(n neighbors.Neighbor) []float64 { return m.Weights[int
 // The kernel is exp(−d²/2h²)/d², as in Eq. 24 of White and Shalloway 2009, with
 // h half the distance of the last neighbour. Its pole makes the extension pass
 // through the weights of the fit.
-func (m *Model) extend(w []float64, near []neighbors.Neighbor) bool {
-	if math.IsNaN(m.weightsOf(near[0])[0]) {
+func (m *Model) extend(sum *membership.Sum, near []neighbors.Neighbor) bool {
+	if m.isOutlier(near[0]) {
 		return false
 	}
 	if near[0].Dist == 0 {
-		copy(w, m.weightsOf(near[0]))
+		sum.AddRow(&m.Weights, int(near[0].Index), 1)
 		return true
 	}
 	if m.isFar(near) {
 		return false
 	}
-	sum, last := 0.0, float64(near[len(near)-1].Dist)
+	total, last := 0.0, float64(near[len(near)-1].Dist)
 	for _, n := range m.withoutOutliers(near) {
 		d := float64(n.Dist) / last
 		kernel := math.Exp(-2*d*d) / (d * d)
-		sum += kernel
-		floats.AddScaled(w, kernel, m.weightsOf(n))
+		total += kernel
+		sum.AddRow(&m.Weights, int(n.Index), kernel)
 	}
-	for c := range w {
-		w[c] = min(w[c]/sum, 1)
+	for c, w := range sum.Weights {
+		sum.Weights[c] = min(w/total, 1)
 	}
-	if best := problem.BreakTie(w); m.hard {
-		clear(w)
-		w[best] = 1
+	if m.Weights.Start != nil {
+		sum.Normalize(membership.Least)
+	}
+	if best := sum.Clusters[problem.BreakTie(sum.Weights)]; m.hard {
+		sum.Reset()
+		sum.Add(best, 1)
 	}
 	return true
 }
@@ -127,15 +192,17 @@ func (m *Model) extend(w []float64, near []neighbors.Neighbor) bool {
 // withoutOutliers filters near in place. Its first loop has no branch, so the
 // cache misses of all the rows overlap; they are most of a prediction's cost.
 func (m *Model) withoutOutliers(near []neighbors.Neighbor) []neighbors.Neighbor {
-	probe := 0.0
-	for _, n := range near {
-		w := m.weightsOf(n)
-		probe += w[0] + w[len(w)-1]
+	if k := m.Weights.K; m.Weights.Start == nil {
+		probe := 0.0
+		for _, n := range near {
+			w := m.Weights.Values[int(n.Index)*k:][:k]
+			probe += w[0] + w[k-1]
+		}
+		if !math.IsNaN(probe) {
+			return near
+		}
 	}
-	if !math.IsNaN(probe) {
-		return near
-	}
-	return slices.DeleteFunc(near, func(n neighbors.Neighbor) bool { return math.IsNaN(m.weightsOf(n)[0]) })
+	return slices.DeleteFunc(near, m.isOutlier)
 }
 
 // isFar reports whether a point lies outside the data: its neighbours are all

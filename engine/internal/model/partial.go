@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/kernel/neighbors"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/membership"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/space"
 )
 
@@ -14,7 +15,7 @@ const touching = 1e-30
 // extendFrom is [Model.extend] by the known coordinates of a point alone. A
 // mean that fills a gap may lie where no row does, and says nothing of the row.
 // No index serves every set of coordinates, so it reads all the points.
-func (m *Model) extendFrom(known []int, w []float64, point []float32) bool {
+func (m *Model) extendFrom(known []int, weights *membership.Sum, point []float32) {
 	near := make([]neighbors.Neighbor, 0, consulted+1)
 	for v := range m.Points.N {
 		row, sum := m.Points.Row(v), 0.0
@@ -40,12 +41,14 @@ func (m *Model) extendFrom(known []int, w []float64, point []float32) bool {
 	}
 
 	// A model of those neighbours, seen through the known coordinates.
-	seen := &Model{K: m.K, hard: m.hard, Points: &space.Points{N: len(near), Dim: len(known), Manhattan: m.Points.Manhattan}}
+	rows := make([]int32, len(near))
+	seen := &Model{hard: m.hard, Points: &space.Points{N: len(near), Dim: len(known), Manhattan: m.Points.Manhattan}}
 	for i, n := range near {
 		for _, a := range known {
 			seen.Points.X = append(seen.Points.X, m.Points.Row(int(n.Index))[a])
 		}
-		seen.Weights, near[i].Index = append(seen.Weights, m.weightsOf(n)...), int32(i)
+		rows[i], near[i].Index = n.Index, int32(i)
 	}
-	return seen.extend(w, near)
+	seen.Weights = m.Weights.Pick(rows)
+	seen.extend(weights, near)
 }

@@ -40,6 +40,8 @@ type Problem struct {
 	// features: a power of two, and 1 unless their magnitudes are extreme.
 	// Opts.Sigma is already in the points' units, and so is a "sigma" fact.
 	Unit float64
+	// Radius is Opts.Radius as a distance between points, or as a value of the edges.
+	Radius float64
 }
 
 // Subset returns the problem on the given nodes, numbered in that order.

@@ -3,10 +3,18 @@ package problem
 import (
 	"math"
 	"slices"
+
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/membership"
 )
 
-// MostClusters is the limit on k.
-const MostClusters = 100
+const (
+	// MostClusters is the most that one eigenproblem holds, and the default of max_k.
+	MostClusters = membership.MostDense
+	// MostDivided is the limit on k, which the default method reaches by dividing the graph.
+	MostDivided = 10_000
+	// MostNeighbors is the limit on that option.
+	MostNeighbors = 1000
+)
 
 // Settings are the options of a fit, with every default filled in except those
 // that are chosen from the data. Options that do not apply are zero.
@@ -50,6 +58,8 @@ type Settings struct {
 	MinShare float64
 
 	Importance map[string]float64
+
+	Radius float64
 }
 
 // LeastSize returns the fewest items that min_size allows a cluster, among so many, or 0 if it is not given.

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/membership"
 )
 
 // Solution is a method's answer on the nodes of a problem, with its clusters
@@ -13,6 +15,8 @@ type Solution struct {
 	K       int
 	Weights []float64 // n×k; an outlier's row is ignored
 	Outlier []bool    // nil if there are none
+	// Sparse stands for Weights beyond [MostClusters]. An outlier's row is empty.
+	Sparse *membership.Matrix
 
 	Certainty   []float64    // nil for a hard clustering
 	Paths       [][]int      // each cluster's branch at each level; nil if flat
@@ -41,6 +45,27 @@ func Uniform(n int, warnings ...string) *Solution {
 	}
 	s.Certainty = []float64{1}[:s.K]
 	return s
+}
+
+// Adopt takes over the weights of n nodes. Those that have none are outliers.
+func (s *Solution) Adopt(weights membership.Matrix, n int) {
+	if s.K, s.Outlier = weights.K, make([]bool, n); weights.Start == nil {
+		s.Weights = weights.Values
+	} else {
+		s.Sparse = &weights
+	}
+	for v := range n {
+		_, row := weights.Row(v)
+		s.Outlier[v] = len(row) == 0
+	}
+}
+
+// Matrix returns the weights, in whichever form they are, and shares their memory.
+func (s *Solution) Matrix() *membership.Matrix {
+	if s.Sparse != nil {
+		return s.Sparse
+	}
+	return &membership.Matrix{K: s.K, Values: s.Weights}
 }
 
 // IsOutlier says whether a node was set aside.

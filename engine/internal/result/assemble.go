@@ -4,9 +4,11 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/input"
 	"github.com/sqlcluster/sqlcluster/engine/internal/model"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/membership"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
@@ -25,6 +27,7 @@ func Assemble(prepared *input.Prepared, s *problem.Solution, options []problem.F
 	if err := in.Env.Fits("the result", in.ResultBytes(s.K, s.Axes)); err != nil {
 		return nil, err
 	}
+	weights := s.Matrix()
 	label, err := settle(in.Env, s, in.N)
 	if err != nil {
 		return nil, err
@@ -34,7 +37,7 @@ func Assemble(prepared *input.Prepared, s *problem.Solution, options []problem.F
 		return nil, err
 	}
 	r := &Result{K: s.K, Spectrum: s.Spectrum, Axes: s.Axes, Transitions: Renumbered(s.Transitions, order)}
-	if err := Reorder(in.Env, s.Weights, label, order); err != nil {
+	if err := Reorder(in.Env, weights, label, order); err != nil {
 		return nil, err
 	}
 	if err := in.expand(r, s, label); err != nil {
@@ -47,10 +50,10 @@ func Assemble(prepared *input.Prepared, s *problem.Solution, options []problem.F
 		if r.Profile, err = in.profile(r); err != nil {
 			return nil, err
 		}
-		r.Model = model.New(in.Transform, in.Points, s.K, s.Weights, s.Certainty != nil)
+		r.Model = model.New(prepared, *weights, s.Certainty != nil)
 	}
 	in.summarize(r, s, options)
-	if in.Table != nil {
+	if in.Table != nil && in.Opts.Radius == 0 {
 		if warning := in.decidingColumns(label, s.K); warning != "" {
 			r.Warnings = append(r.Warnings, warning)
 		}
@@ -61,10 +64,10 @@ func Assemble(prepared *input.Prepared, s *problem.Solution, options []problem.F
 
 func (in assembly) checkShape(s *problem.Solution) error {
 	switch {
-	case s.K < min(in.N, 1) || len(s.Weights) != in.N*s.K || len(s.Embedding) != in.N*s.Axes:
+	case !s.Matrix().Holds(in.N) || len(s.Embedding) != in.N*s.Axes:
 		return fmt.Errorf("internal error: method=%s gave %d weights for %d items in %d clusters", in.Opts.Method, len(s.Weights), in.N, s.K)
 	case in.Opts.K > 0 && in.N > 0 && s.K != in.Opts.K:
-		return fmt.Errorf("k=%d cannot be met: method=%s found %d clusters", in.Opts.K, in.Opts.Method, s.K)
+		return problem.Unmetf(min(s.K, in.Opts.K-1), "k=%d cannot be met: method=%s found %d clusters", in.Opts.K, in.Opts.Method, s.K)
 	}
 	return nil
 }
@@ -77,23 +80,24 @@ const roundOff = 1e-4
 // entry, and returns the places of those. An outlier gets NaNs and −1.
 func settle(env *work.Env, s *problem.Solution, n int) ([]int32, error) {
 	const broken = -2
-	label := make([]int32, n)
+	label, m := make([]int32, n), s.Matrix()
 	err := env.For(n, problem.Grain, func(lo, hi, _ int) {
 		for v := lo; v < hi; v++ {
-			w := s.Weights[v*s.K:][:s.K]
+			clusters, w := m.Slots(v)
 			switch {
-			case s.Outlier != nil && s.Outlier[v]:
+			case s.IsOutlier(v):
 				label[v] = -1
 				problem.FillNaN(w)
 			case normalize(w):
-				label[v] = int32(problem.BreakTie(w))
+				label[v] = clusters[problem.BreakTie(w)]
 			default:
 				label[v] = broken
 			}
 		}
 	})
 	if v := slices.Index(label, broken); v >= 0 && err == nil {
-		err = fmt.Errorf("internal error: the weights %.4g are not probabilities", s.Weights[v*s.K:][:s.K])
+		_, w := m.Slots(v)
+		err = fmt.Errorf("internal error: the weights %.4g are not probabilities", w)
 	}
 	return label, err
 }
@@ -123,11 +127,15 @@ func normalize(w []float64) bool {
 // expand gives each item the weights and coordinates of its node.
 func (in assembly) expand(r *Result, s *problem.Solution, label []int32) error {
 	items, k, axes := len(in.Node), s.K, s.Axes
-	r.Weights, r.Labels, r.Status = make([]float64, items*k), make([]int32, items), make([]Status, items)
-	r.Embedding = make([]float32, items*axes)
+	r.Labels, r.Status, r.Embedding = make([]int32, items), make([]Status, items), make([]float32, items*axes)
+	if s.Sparse != nil {
+		r.Weights, k = s.Sparse.Pick(in.Node), 0 // which leaves none to copy below
+	} else {
+		r.Weights = membership.Matrix{K: k, Values: make([]float64, items*k)}
+	}
 	return in.Env.For(items, problem.Grain, func(lo, hi, _ int) {
 		for i := lo; i < hi; i++ {
-			v, weights, embedding := int(in.Node[i]), r.Weights[i*k:][:k], r.Embedding[i*axes:][:axes]
+			v, weights, embedding := int(in.Node[i]), r.Weights.Values[i*k:][:k], r.Embedding[i*axes:][:axes]
 			if v >= 0 && label[v] >= 0 {
 				r.Labels[i] = label[v]
 				copy(weights, s.Weights[v*k:])
@@ -148,7 +156,7 @@ func (in assembly) expand(r *Result, s *problem.Solution, label []int32) error {
 // describe fills in the clusters. The weights and labels are in their final
 // order, and the rest of the solution is not.
 func (in assembly) describe(r *Result, s *problem.Solution, label []int32, order []int) error {
-	typical, err := in.typicalNodes(s.Weights, label, s.K)
+	typical, err := in.typicalNodes(s.Matrix(), label)
 	if err != nil {
 		return err
 	}
@@ -161,21 +169,20 @@ func (in assembly) describe(r *Result, s *problem.Solution, label []int32, order
 			r.Clusters[c].Representative = item
 		}
 	}
-	for v, c := range label {
-		if c >= 0 {
-			for c, w := range s.Weights[v*s.K:][:s.K] {
-				r.Clusters[c].Mass += in.Count[v] * w
-			}
+	for v, m := 0, s.Matrix(); v < in.N; v++ {
+		clusters, weights := m.Row(v)
+		for e, w := range weights {
+			r.Clusters[clusters[e]].Mass += in.Count[v] * w
 		}
 	}
-	paths := make([][]int, s.K)
+	var paths [][]int
 	for c, was := range order {
-		r.Clusters[c].Certainty, paths[c] = math.NaN(), []int{c}
+		r.Clusters[c].Certainty, r.Clusters[c].Path = math.NaN(), strconv.Itoa(c+1)
 		if s.Certainty != nil {
 			r.Clusters[c].Certainty = s.Certainty[was]
 		}
 		if s.Paths != nil {
-			paths[c] = s.Paths[was]
+			paths = append(paths, s.Paths[was])
 		}
 	}
 	namePaths(r.Clusters, paths)

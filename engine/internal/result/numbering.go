@@ -2,30 +2,30 @@ package result
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/membership"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 
 // bySize lists the solution's clusters by falling size, ties by smallest item.
 func (in assembly) bySize(s *problem.Solution, label []int32) ([]int, error) {
-	size, order := make([]int, s.K), make([]int, 0, s.K)
-	for _, v := range in.Node {
+	size, first, order := make([]int, s.K), make([]int, s.K), make([]int, 0, s.K)
+	for item, v := range in.Node {
 		if v >= 0 && label[v] >= 0 {
 			if size[label[v]]++; size[label[v]] == 1 {
-				order = append(order, int(label[v]))
+				first[label[v]], order = item, append(order, int(label[v]))
 			}
 		}
 	}
 	if len(order) < s.K {
-		return nil, fmt.Errorf("method=%s made %d clusters, but only %d of them are the strongest cluster of any item; try k=%d",
+		return nil, problem.Unmetf(max(len(order), 1), "method=%s made %d clusters, but only %d of them are the strongest cluster of any item; try k=%d",
 			in.Opts.Method, s.K, len(order), max(len(order), 1))
 	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(size[b], size[a]) })
+	slices.SortFunc(order, func(a, b int) int { return cmp.Or(size[b]-size[a], first[a]-first[b]) })
 	return order, nil
 }
 
@@ -39,22 +39,14 @@ func Places(order []int) []int {
 }
 
 // Reorder makes cluster order[c] the c-th, in rows of weights and in labels.
-func Reorder(env *work.Env, weights []float64, labels []int32, order []int) error {
-	k, place := len(order), Places(order)
+func Reorder(env *work.Env, weights *membership.Matrix, labels []int32, order []int) error {
+	place := Places(order)
 	for i, c := range labels {
 		if c >= 0 {
 			labels[i] = int32(place[c])
 		}
 	}
-	return env.For(len(weights)/max(k, 1), problem.Grain, func(lo, hi, _ int) {
-		old := make([]float64, k)
-		for row := range slices.Chunk(weights[lo*k:hi*k], k) {
-			copy(old, row)
-			for c, was := range order {
-				row[c] = old[was]
-			}
-		}
-	})
+	return weights.Move(env, place)
 }
 
 // Renumbered does the same to transitions, in place, and sorts them.

@@ -6,9 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/sqlcluster/sqlcluster/engine/internal/input/features"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 )
 
@@ -41,11 +40,14 @@ func (in assembly) profile(r *Result) ([]Feature, error) {
 			}
 		}
 	}
+	// A line is held by column, by cluster, and again in the public type.
+	const lineBytes = 3 * 40
+	if err := in.Env.Fits("the profile", in.ResultBytes(r.K, r.Axes)+lineBytes*int64(r.K)*int64(len(jobs))); err != nil {
+		return nil, err
+	}
 	parts := make([][]Feature, len(jobs))
 	err := in.Env.For(len(jobs), 1, func(job, _, _ int) { parts[job] = jobs[job]() })
-	profile := slices.Concat(parts...)
-	slices.SortStableFunc(profile, func(a, b Feature) int { return a.Cluster - b.Cluster })
-	return profile, err
+	return ByCluster(slices.Concat(parts...), r.K, func(f *Feature) int { return f.Cluster }), err
 }
 
 func vectorLength(v []float32) float64 {
@@ -103,7 +105,9 @@ func (in assembly) profileNumbers(r *Result, name string, value func(item int) f
 			continue
 		}
 		x, share := x*scale, in.share(i)
-		for c, w := range r.Weights[i*r.K:][:len(about)] {
+		clusters, weights := r.Weights.Slots(i)
+		for e, w := range weights {
+			c := clusters[e]
 			w, d, s := w*share, x-about[c], &sums[c]
 			s[0] += w
 			s[1] += w * d
@@ -118,6 +122,7 @@ func (in assembly) profileNumbers(r *Result, name string, value func(item int) f
 	return profile
 }
 
+// profileCategories leaves out a share of 0 where weights are sparse.
 func (in assembly) profileCategories(r *Result, j int) (profile []Feature) {
 	column, coding := &in.Table.Columns[j], &in.Transform.Columns[j]
 	levels, count := coding.Levels(column), make([]int, len(coding.Categories))
@@ -134,24 +139,40 @@ func (in assembly) profileCategories(r *Result, j int) (profile []Feature) {
 	listed = listed[:min(len(listed), profiledCategories)]
 	slices.Sort(listed)
 
-	sums, total := make([][]float64, len(count)), make([]float64, r.K)
-	for _, level := range listed {
-		sums[level] = make([]float64, r.K)
-	}
+	// Going through the items of one category at a time needs no table of categories by clusters.
+	levelOf := slices.Repeat([]int32{-1}, len(column.Codes))
+	total, sums := make([]float64, r.K), make([]float64, r.K)
 	for i, code := range column.Codes {
 		if code >= 0 && r.Labels[i] >= 0 {
-			weights := r.Weights[i*r.K:][:r.K]
-			floats.AddScaled(total, in.share(i), weights)
-			if sum := sums[levels[code]]; sum != nil {
-				floats.AddScaled(sum, in.share(i), weights)
+			levelOf[i] = levels[code]
+			r.Weights.AddTo(total, i, in.share(i))
+		}
+	}
+	items := graph.Group(levelOf, len(count))
+	for _, level := range listed {
+		clear(sums)
+		for _, i := range items.Of(level) {
+			r.Weights.AddTo(sums, int(i), in.share(int(i)))
+		}
+		name := column.Name + "=" + coding.Categories[level]
+		for c, sum := range sums {
+			if p := min(sum/total[c], 1); sum > 0 || r.K <= problem.MostClusters {
+				profile = append(profile, Feature{c, name, p, math.Sqrt(p * (1 - p))})
 			}
 		}
 	}
-	for _, level := range listed {
-		for c, sum := range sums[level] {
-			p := min(sum/total[c], 1)
-			profile = append(profile, Feature{c, column.Name + "=" + coding.Categories[level], p, math.Sqrt(p * (1 - p))})
-		}
-	}
 	return profile
+}
+
+// ByCluster returns lines about k clusters in the order of those, and otherwise as they were.
+func ByCluster[T any](lines []T, k int, cluster func(*T) int) []T {
+	label := make([]int32, len(lines))
+	for i := range lines {
+		label[i] = int32(cluster(&lines[i]))
+	}
+	sorted := slices.Clone(lines)
+	for at, i := range graph.Group(label, k).Members {
+		sorted[at] = lines[i]
+	}
+	return sorted
 }

@@ -5,6 +5,7 @@ package result
 
 import (
 	"github.com/sqlcluster/sqlcluster/engine/internal/model"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/membership"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 )
 
@@ -13,7 +14,7 @@ import (
 type Result struct {
 	K, Axes int
 
-	Weights   []float64
+	Weights   membership.Matrix
 	Labels    []int32
 	Status    []Status
 	Embedding []float32

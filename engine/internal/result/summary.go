@@ -20,7 +20,10 @@ func (in assembly) summarize(r *Result, s *problem.Solution, options []problem.F
 			options = append(options, fact)
 		}
 	}
-	var components, objective any
+	var method, components, objective any
+	if in.Opts.Method != "" {
+		method = in.Opts.Method
+	}
 	if s.Components > 0 || in.N == 0 {
 		components = int64(s.Components)
 	}
@@ -32,7 +35,7 @@ func (in assembly) summarize(r *Result, s *problem.Solution, options []problem.F
 		converged = 1
 	}
 	r.Summary = []problem.Fact{
-		{Name: "method", Value: in.Opts.Method}, {Name: "k", Value: int64(r.K)},
+		{Name: "method", Value: method}, {Name: "k", Value: int64(r.K)},
 		{Name: "items", Value: int64(len(r.Status))}, {Name: "missing", Value: statuses[Missing]}, {Name: "outliers", Value: statuses[Outlier]}, {Name: "distinct", Value: int64(in.N)},
 		{Name: "components", Value: components}, {Name: "objective", Value: objective}, {Name: "converged", Value: converged},
 	}

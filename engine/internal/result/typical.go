@@ -1,94 +1,94 @@
 package result
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/input/features"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/membership"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/space"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
-	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 
 // typicalNodes returns each cluster's most typical node: the most central of
 // those that it holds at least as firmly as its average member. The largest
 // weight alone would pick an extreme, the node farthest from the other clusters.
-func (in assembly) typicalNodes(weights []float64, label []int32, k int) ([]int, error) {
-	mass, firm := make([]float64, k), make([]float64, k)
+func (in assembly) typicalNodes(weights *membership.Matrix, label []int32) ([]int, error) {
+	k := weights.K
+	groups, typical := graph.Group(label, k), make([]int, k)
+	mass, firm := groups.Sum(in.Mass), make([]float64, k)
 	for v, c := range label {
 		if c >= 0 {
-			mass[c] += in.Mass[v]
-			firm[c] += in.Mass[v] * weights[v*k+int(c)]
+			firm[c] += in.Mass[v] * weights.At(v, c)
 		}
 	}
 	var remoteness func(v int) float64
 	if in.Points != nil {
-		centres, err := in.centres(label, mass)
+		centres, err := in.centres(groups, mass)
 		if err != nil {
 			return nil, err
 		}
-		remoteness = func(v int) float64 { return in.Points.DistanceTo(v, centres[label[v]]) }
+		remoteness = func(v int) float64 { return in.Points.DistanceTo(v, centres.Row(int(label[v]))) }
 	} else {
 		remoteness = in.looseness(label)
 	}
-
-	type choice struct {
-		node       int
-		remoteness float64
-	}
-	best := make([]choice, (work.Chunks(in.N, problem.Grain)+1)*k)
-	for i := range best {
-		best[i].node = -1
-	}
-	offer := func(held *choice, c choice) {
-		if c.node >= 0 && (held.node < 0 || c.remoteness < held.remoteness) {
-			*held = c
-		}
-	}
+	remote := make([]float64, in.N)
 	err := in.Env.For(in.N, problem.Grain, func(lo, hi, _ int) {
 		for v := lo; v < hi; v++ {
-			if c := int(label[v]); c >= 0 && weights[v*k+c] >= firm[c]/mass[c]-roundOff {
-				offer(&best[(1+lo/problem.Grain)*k+c], choice{v, remoteness(v)})
+			if c := label[v]; c >= 0 && weights.At(v, c) >= firm[c]/mass[c]-roundOff {
+				remote[v] = remoteness(v)
+			} else {
+				remote[v] = math.Inf(1)
 			}
 		}
 	})
-	typical := make([]int, k)
-	for i := k; i < len(best); i++ {
-		offer(&best[i%k], best[i])
-		typical[i%k] = best[i%k].node
+	for c := range typical {
+		typical[c] = int(slices.MinFunc(groups.Of(c), func(a, b int32) int { return cmp.Compare(remote[a], remote[b]) }))
 	}
 	return typical, err
 }
 
 // centres returns the median of each coordinate in each cluster, which no stray
 // member can pull away.
-func (in assembly) centres(label []int32, mass []float64) ([][]float32, error) {
-	// Members at even steps of mass. This many fix a median to a twentieth of the
-	// cluster's deviation, and cost nothing beside the fit.
-	const sample = 501
-	members, passed := make([][]int, len(mass)), make([]float64, len(mass))
-	for v, c := range label {
-		if c < 0 {
-			continue
-		}
-		for passed[c] += in.Mass[v]; float64(len(members[c]))+0.5 < sample*passed[c]/mass[c]; {
-			members[c] = append(members[c], v)
-		}
+func (in assembly) centres(groups graph.Groups, mass []float64) (*space.Points, error) {
+	k, dim := len(mass), in.Points.Dim
+	if err := in.Env.Fits("the result", in.ResultBytes(k, 0)+4*int64(k)*int64(dim)); err != nil {
+		return nil, err
 	}
-	dim := in.Points.Dim
-	centres := make([][]float32, len(mass))
-	for c := range centres {
-		centres[c] = make([]float32, dim)
-	}
-	return centres, in.Env.For(len(mass)*dim, 64, func(lo, hi, _ int) {
-		values := make([]float64, 0, sample)
-		for job := lo; job < hi; job++ {
-			c, a := job/dim, job%dim
-			values = values[:0]
-			for _, v := range members[c] {
-				values = append(values, float64(in.Points.X[v*dim+a]))
+	centres := &space.Points{N: k, Dim: dim, X: make([]float32, k*dim)}
+	return centres, in.Env.For(k, 1+k/1024, func(lo, hi, _ int) {
+		var members []int32
+		var values []float64
+		for c := lo; c < hi; c++ {
+			members = in.spaced(members[:0], groups.Of(c), mass[c], k)
+			for a := 0; a < dim && (a%256 != 255 || in.Env.Err() == nil); a++ {
+				values = values[:0]
+				for _, v := range members {
+					values = append(values, float64(in.Points.X[int(v)*dim+a]))
+				}
+				centres.X[c*dim+a] = float32(features.Median(values))
 			}
-			centres[c][a] = float32(features.Median(values))
 		}
 	})
+}
+
+// spaced appends the members of one of k clusters that lie at even steps of its mass.
+func (in assembly) spaced(sample, members []int32, mass float64, k int) []int32 {
+	// This many fix a median to a twentieth of the cluster's deviation. They cost
+	// nothing beside the fit, unless there are thousands of small clusters.
+	size := 501
+	if k > problem.MostClusters {
+		size = min(size, len(members)|1)
+	}
+	passed := 0.0
+	for _, v := range members {
+		for passed += in.Mass[v]; float64(len(sample))+0.5 < float64(size)*passed/mass; {
+			sample = append(sample, v)
+		}
+	}
+	return sample
 }
 
 // looseness ranks the nodes of an edge list by their ties to their own cluster:

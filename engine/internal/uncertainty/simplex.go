@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 
@@ -70,7 +71,7 @@ func newSimplex(env *work.Env, psi rows) (*simplex, error) {
 }
 
 func dependentError(k int) error {
-	return fmt.Errorf("the eigenvectors do not give %d clusters: they are not independent to working precision", k)
+	return problem.Unmetf(k-1, "the eigenvectors do not give %d clusters: they are not independent to working precision", k)
 }
 
 // assign sets owner, and returns each cluster's lowest weight under M⁰.

@@ -9,11 +9,11 @@
 package uncertainty
 
 import (
-	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 
@@ -89,7 +89,7 @@ func (s *simplex) clustering(x, pi []float64, converged bool) (*Clustering, erro
 		return nil, err
 	}
 	if math.IsNaN(c.Phi) {
-		return nil, fmt.Errorf("the eigenvectors do not give %d clusters: one of them has no weight", k)
+		return nil, problem.Unmetf(k-1, "the eigenvectors do not give %d clusters: one of them has no weight", k)
 	}
 	return c, nil
 }

@@ -15,6 +15,15 @@ type Writer struct{ Data []byte }
 // Int writes a number that is not negative.
 func (w *Writer) Int(n int) { w.Data = binary.AppendUvarint(w.Data, uint64(n)) }
 
+// Bool writes 1 or 0.
+func (w *Writer) Bool(b bool) {
+	if b {
+		w.Int(1)
+	} else {
+		w.Int(0)
+	}
+}
+
 // Text writes a list of bytes.
 func (w *Writer) Text(s string) {
 	w.Int(len(s))
@@ -65,6 +74,9 @@ func (r *Reader) Int(most int) int {
 	r.Data = r.Data[size:]
 	return int(n)
 }
+
+// Bool reads 1 or 0.
+func (r *Reader) Bool() bool { return r.Int(1) == 1 }
 
 // Count reads the length of a list whose elements take at least size bytes
 // each. It refuses one that the rest of the data could not hold, which keeps

@@ -121,6 +121,12 @@ func (l *List) Append(values ...Value) {
 	}
 }
 
+// Set replaces the i-th value with a copy of v.
+func (l *List) Set(i int, v Value) {
+	l.Append(v)
+	l.Cells[i], l.Cells = l.Cells[len(l.Cells)-1], l.Cells[:len(l.Cells)-1]
+}
+
 // Add appends anything that [Of] converts.
 func (l *List) Add(values ...any) {
 	for _, x := range values {

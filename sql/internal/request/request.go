@@ -21,7 +21,7 @@ type Request struct {
 	// Columns is empty if they are to be picked automatically.
 	Columns              []string
 	Exclude, Categorical []string
-	ID, Weight           string
+	ID, Weight, By       string
 	Input                string
 	// Vector is the type of the elements of BLOBs, or empty for auto.
 	Vector  vector.Type
@@ -85,6 +85,11 @@ var options = []option{
 	{info("weight", "a column", "none", "each item's positive prior weight; in an edge list, that of the first node"), false,
 		func(r *Request, s *Scope, value string) (err error) {
 			r.Weight, err = s.Column(value)
+			return err
+		}},
+	{info("by", "a column", "none", "clusters each of its values separately; every table function gives the value as the hidden column by_value"), false,
+		func(r *Request, s *Scope, value string) (err error) {
+			r.By, err = s.Column(value)
 			return err
 		}},
 	{info("exclude", "columns, comma-separated", "none", "columns to leave out"), false,
@@ -178,6 +183,9 @@ func (r *Request) check() error {
 		if slices.Contains(r.Columns, column) || slices.Contains(r.Categorical, column) {
 			return fmt.Errorf("column %q is both used and excluded", column)
 		}
+	}
+	if r.By != "" && (slices.Contains(r.Columns, r.By) || slices.Contains(r.Categorical, r.By)) {
+		return fmt.Errorf("column %q is both used and named by by=, within whose groups it is constant", r.By)
 	}
 	return r.Options.Check(r.Input)
 }

@@ -30,6 +30,7 @@ static int same_list(const fc_list *a, const fc_list *b) {
 static int64_t size_of(const fc_page *p) {
   int64_t cell = sizeof(fc_cell), weight = sizeof(double);
   if (!p->whole) return STREAM_BYTES;
+  if (p->start) return p->count * 3 * cell + p->start[p->count] * (weight + (int64_t)sizeof *p->parts);
   return p->count * (p->shape == FC_CELLS ? p->width * cell : 2 * cell + p->width * weight);
 }
 

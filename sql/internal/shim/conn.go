@@ -81,7 +81,8 @@ type Function struct {
 	Open func(arguments []string) (Stream, error)
 	// Columns declares a table's columns, such as "weight REAL".
 	Columns []string
-	// Hidden declares those that SELECT * leaves out. In a page they follow the others.
+	// Hidden declares those that SELECT * leaves out. The last is by_value. In a
+	// page of the shape [Cells] they follow the others; any other has that one only.
 	Hidden []string
 	// Keyed says that the table's pages are not of the shape [Cells].
 	Keyed bool

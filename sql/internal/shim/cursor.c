@@ -20,6 +20,7 @@ typedef struct fc_cursor {
   int lookup;         /* items come from the index, not from a scan */
   int64_t *chains;    /* the first item of each chain of the index to visit */
   int64_t chain, chain_count, chain_room;
+  sqlite3_value *by;  /* what a listing's by_value must equal, during xFilter */
   int doubtful;       /* the probe is a number, and perhaps part of a row value */
   int done;
   int64_t item;       /* within the page */
@@ -55,21 +56,34 @@ int fc_cursor_close(sqlite3_vtab_cursor *cursor) {
   return SQLITE_OK;
 }
 
+/* Where an item's weights or coordinates begin. */
+static int64_t first_value(const fc_page *p, int64_t item) { return p->start ? p->start[item] : item * p->width; }
+
+/* Whether the shape has a row for each of an item's values. */
+static int has_parts(const fc_page *p) { return p->shape == FC_WEIGHTS || p->shape == FC_AXES; }
+
 /* Whether the item has values in the second and third columns, or one row of NULLs. */
 static int has_values(const fc_page *p, int64_t item) {
-  return p->labels[item] >= 0 && (p->shape == FC_LABELS || p->width > 0);
+  return p->labels[item] >= 0 && (!has_parts(p) || first_value(p, item + 1) > first_value(p, item));
+}
+
+/* The cluster or axis of the present row, from 0. */
+static int64_t part_number(const fc_cursor *c) {
+  const fc_page *p = &c->answer->page;
+  return p->start && has_parts(p) && has_values(p, c->item) ? p->parts[p->start[c->item] + c->part] : c->part;
 }
 
 static double second_value(const fc_cursor *c) {
   const fc_page *p = &c->answer->page;
-  return p->shape == FC_PLACES ? p->axes[2 * c->item] : (double)(c->part + 1);
+  if (p->shape == FC_VALUES) return p->strongest[c->item];
+  return p->shape == FC_PLACES ? p->axes[2 * c->item] : (double)(part_number(c) + 1);
 }
 
 static double third_value(const fc_cursor *c) {
   const fc_page *p = &c->answer->page;
   if (p->shape == FC_PLACES) return p->axes[2 * c->item + 1];
   if (p->strongest) return p->strongest[c->item];
-  int64_t at = c->item * p->width + c->part;
+  int64_t at = first_value(p, c->item) + c->part;
   return p->shape == FC_AXES ? p->axes[at] : p->weights[at];
 }
 
@@ -88,9 +102,9 @@ static void enter_item(fc_cursor *c, int64_t item) {
   c->item = item;
   c->part = 0;
   c->parts = item < p->count;
-  if (!c->parts || p->shape == FC_CELLS || p->shape == FC_PLACES || !has_values(p, item)) return;
+  if (!c->parts || (p->shape != FC_LABELS && !has_parts(p)) || !has_values(p, item)) return;
   if (p->shape == FC_LABELS) c->part = p->labels[item];
-  c->parts = p->shape == FC_LABELS ? c->part + 1 : p->width;
+  c->parts = p->shape == FC_LABELS ? c->part + 1 : first_value(p, item + 1) - first_value(p, item);
 }
 
 /* Returns the first item of the next chain, passing over repeats of the last. */
@@ -192,7 +206,7 @@ static int note_chain(fc_cursor *c, sqlite3_value *probe) {
     c->chain_room = 2 * c->chain_room + 1;
   }
   fc_answer *a = c->answer;
-  return fc_index_find(&a->index, table_of(c)->function->conn->db, &a->page, probe, &c->chains[c->chain_count++]);
+  return fc_index_find(&a->index, table_of(c)->function->conn->db, &a->page, probe, c->by, &c->chains[c->chain_count++]);
 }
 
 static int by_item(const void *a, const void *b) {
@@ -209,9 +223,14 @@ int fc_cursor_filter(sqlite3_vtab_cursor *cursor, int statement, const char *pla
 
   sqlite3_value *probe = NULL;
   int kind = 0, code = SQLITE_OK;
+  c->by = NULL;
   for (int i = 0; i < count && !code; i++) {
     if (plan[i] == FC_PLAN_ARGUMENT) {
       code = fc_append(&c->scratch, values[i]);
+    } else if (plan[i] == FC_PLAN_FIRST) {
+      probe = values[i];
+    } else if (plan[i] == FC_PLAN_BY) {
+      c->by = values[i];
     } else if (plan[i] >= FC_PLAN_ITEM) {
       probe = values[i];
       kind = plan[i] - FC_PLAN_ITEM;
@@ -229,7 +248,7 @@ int fc_cursor_filter(sqlite3_vtab_cursor *cursor, int statement, const char *pla
   }
   if (!a->page.whole) code = seek(c, probe, kind);
   c->chain = c->chain_count = 0;
-  c->lookup = probe && a->page.whole;
+  c->lookup = (probe || c->by) && a->page.whole;
   if (!code && c->lookup) code = each_probe(c, probe, kind, note_chain);
   if (code) return code;
   if (c->chain_count > 1) qsort(c->chains, c->chain_count, sizeof *c->chains, by_item);
@@ -252,7 +271,9 @@ int fc_cursor_column(sqlite3_vtab_cursor *cursor, sqlite3_context *context, int 
   const fc_page *p = &c->answer->page;
   const fc_list *arguments = &c->answer->arguments;
   int argument = column - table_of(c)->function->columns, hidden = column - table_of(c)->first_hidden;
-  if (hidden >= 0) {
+  if (hidden >= 0 && p->shape != FC_CELLS) {
+    if (p->by) fc_result(context, &p->by[c->item], p->by_bytes);
+  } else if (hidden >= 0) {
     fc_result(context, &p->cells[c->item * p->width + table_of(c)->function->columns + hidden], p->bytes);
   } else if (argument >= 0) {
     /* SQLite compares later arguments with their columns, whatever the plan says. */
@@ -265,8 +286,8 @@ int fc_cursor_column(sqlite3_vtab_cursor *cursor, sqlite3_context *context, int 
     sqlite3_result_text(context, statuses[p->status[c->item]], -1, SQLITE_STATIC);
   } else if (!has_values(p, c->item)) {
     sqlite3_result_null(context);
-  } else if (column == 1 && p->shape != FC_PLACES) {
-    sqlite3_result_int64(context, c->part + 1);
+  } else if (column == 1 && p->shape != FC_PLACES && p->shape != FC_VALUES) {
+    sqlite3_result_int64(context, part_number(c) + 1);
   } else {
     sqlite3_result_double(context, column == 1 ? second_value(c) : third_value(c));
   }
@@ -274,10 +295,11 @@ int fc_cursor_column(sqlite3_vtab_cursor *cursor, sqlite3_context *context, int 
 }
 
 /* SQLite tells rows apart by rowid when it unites the terms of an OR. A row that
-** is looked up in a stream has no position, so its rowid is a hash of its key. */
+** is looked up in a stream has no position, so its rowid is a hash of its key and group. */
 int fc_cursor_rowid(sqlite3_vtab_cursor *cursor, sqlite3_int64 *rowid) {
   const fc_cursor *c = (fc_cursor *)cursor;
   const fc_page *p = &c->answer->page;
-  *rowid = p->shape == FC_CELLS ? c->item + 1 : (int64_t)(fc_hash(&p->cells[c->item], p->bytes, 0) + c->part);
+  uint64_t group = p->by ? fc_hash(&p->by[c->item], p->by_bytes, 0) : 0;
+  *rowid = p->shape == FC_CELLS ? c->item + 1 : (int64_t)(fc_hash(&p->cells[c->item], p->bytes, 0) + 3 * group + part_number(c));
   return SQLITE_OK;
 }

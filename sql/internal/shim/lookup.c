@@ -1,4 +1,5 @@
-/* Finds the items of a whole page that may equal a value.
+/* Finds the items of a whole page that may equal a value, or the rows of a
+** listing whose first column and by_value may.
 **
 ** A virtual table is not told which affinity a comparison has, so the index
 ** treats as one key all values that any built-in rule could call equal: text
@@ -73,11 +74,15 @@ static int hash_key(sqlite3_stmt *echo, const fc_cell *key, const char *bytes, u
   return SQLITE_OK;
 }
 
-static int build(fc_index *index, sqlite3 *db, const fc_page *page) {
-  int64_t integers = 0, buckets = 1;
-  while (integers < page->count && page->cells[integers].type == SQLITE_INTEGER) integers++;
-  index->built = integers == page->count;
-  if (index->built) return SQLITE_OK;
+static int build(fc_index *index, sqlite3 *db, const fc_page *page, int columns) {
+  fc_index_clear(index);
+  int64_t integers = 0, buckets = 1, stride = page->shape == FC_CELLS ? page->width : 1;
+  while (page->shape != FC_CELLS && integers < page->count && page->cells[integers].type == SQLITE_INTEGER &&
+         (!integers || page->cells[integers - 1].word < page->cells[integers].word)) {
+    integers++;
+  }
+  index->built = columns;
+  if (integers == page->count) return SQLITE_OK;
 
   while (buckets < page->count) buckets *= 2;
   index->mask = buckets - 1;
@@ -87,18 +92,19 @@ static int build(fc_index *index, sqlite3 *db, const fc_page *page) {
   int code = index->first && index->next ? sqlite3_prepare_v2(db, "SELECT ?", -1, &echo, NULL) : SQLITE_NOMEM;
   for (int64_t b = 0; b < buckets && !code; b++) index->first[b] = page->count;
   for (int64_t item = page->count - 1; item >= 0 && !code; item--) {
-    uint64_t hash = 0;
-    code = hash_key(echo, &page->cells[item], page->bytes, &hash);
+    uint64_t hash = 0, of_by = 0;
+    if (columns & 1) code = hash_key(echo, &page->cells[item * stride], page->bytes, &hash);
+    if (columns & 2 && !code) code = hash_key(echo, &page->cells[(item + 1) * stride - 1], page->bytes, &of_by);
+    hash += 3 * of_by;
     index->next[item] = index->first[hash & index->mask];
     index->first[hash & index->mask] = item;
   }
   sqlite3_finalize(echo);
-  index->built = 1;
   if (code) fc_index_clear(index);
   return code;
 }
 
-/* Integer keys are in order, and most often consecutive. */
+/* Integer keys are in order, distinct, and most often consecutive. */
 static int64_t find_integer(const fc_page *page, int64_t key) {
   if (!page->count) return 0;
   uint64_t guess = (uint64_t)key - (uint64_t)page->cells[0].word;
@@ -115,25 +121,38 @@ static int64_t find_integer(const fc_page *page, int64_t key) {
   return low < page->count && page->cells[low].word == key ? low : page->count;
 }
 
-/* Sets *item to the first candidate, or to the page's count if there is none. */
-int fc_index_find(fc_index *index, sqlite3 *db, const fc_page *page, sqlite3_value *probe, int64_t *item) {
+/* Hashes a value as hash_key does. No value at all has the hash 0. */
+static int hash_probe(sqlite3_value *probe, uint64_t *hash) {
   fc_cell key;
-  *item = page->count;
-  int code = index->built ? SQLITE_OK : build(index, db, page);
-  if (code || (code = fc_as_number(probe, &key))) return code;
-  if (!index->first) {
-    key = whole(key);
-    if (key.type == SQLITE_INTEGER) *item = find_integer(page, key.word);
-    return SQLITE_OK;
-  }
   const char *bytes = NULL;
-  if (!key.type) {
-    if ((key.type = sqlite3_value_type(probe)) == SQLITE_NULL) return SQLITE_OK;
+  *hash = 0;
+  if (!probe) return SQLITE_OK;
+  int code = fc_as_number(probe, &key);
+  if (!code && !key.type && sqlite3_value_type(probe) != SQLITE_NULL) {
+    key.type = sqlite3_value_type(probe);
     bytes = key.type == SQLITE_TEXT ? (const char *)sqlite3_value_text(probe) : sqlite3_value_blob(probe);
     key.size = sqlite3_value_bytes(probe);
-    if (key.size && !bytes) return SQLITE_NOMEM;
+    if (key.size && !bytes) code = SQLITE_NOMEM;
   }
-  *item = index->first[fc_hash(&key, bytes, 1) & index->mask];
+  if (!code) *hash = fc_hash(&key, bytes, 1);
+  return code;
+}
+
+/* Sets *item to the first candidate, or to the page's count if there is none. */
+int fc_index_find(fc_index *index, sqlite3 *db, const fc_page *page, sqlite3_value *probe, sqlite3_value *by, int64_t *item) {
+  *item = page->count;
+  int columns = !!probe + 2 * !!by, code = index->built == columns ? SQLITE_OK : build(index, db, page, columns);
+  if (code || !page->count) return code;
+  if (!index->first) {
+    fc_cell key;
+    code = fc_as_number(probe, &key);
+    key = whole(key);
+    if (key.type == SQLITE_INTEGER) *item = find_integer(page, key.word);
+    return code;
+  }
+  uint64_t hash, of_by;
+  if ((code = hash_probe(probe, &hash)) || (code = hash_probe(by, &of_by))) return code;
+  *item = index->first[(hash + 3 * of_by) & index->mask];
   return SQLITE_OK;
 }
 

@@ -24,6 +24,7 @@ const (
 	Labels  Shape = C.FC_LABELS  // item, cluster, weight, status: one row an item
 	Axes    Shape = C.FC_AXES    // item, axis, value: Width rows an item
 	Places  Shape = C.FC_PLACES  // item, x, y: one row an item, from Axes of Width 2
+	Scores  Shape = C.FC_VALUES  // item, value: one row an item, from Strongest
 )
 
 // Page is some rows of a table. C reads its arrays in place.
@@ -43,6 +44,13 @@ type Page struct {
 	Axes    []float32
 	// Strongest may stand for Weights in the shape Labels, with one value an item.
 	Strongest []float64
+
+	// Start, if not nil, stands for Width in the shapes Weights and Axes: item i has
+	// the values from Start[i] up to Start[i+1], and Parts has the cluster or axis of each.
+	Start []int
+	Parts []int32
+	// By has each item's by_value, or is empty.
+	By cell.List
 }
 
 // Stream gives the rows of a table, a page at a time. A page stays unchanged
@@ -159,6 +167,10 @@ func (c *cursor) turn(call *C.fc_call, probes *cell.List) (err error) {
 		weights:   (*C.double)(pin(&c.pins, p.Weights)),
 		strongest: (*C.double)(pin(&c.pins, p.Strongest)),
 		axes:      (*C.float)(pin(&c.pins, p.Axes)),
+		start:     (*C.intptr_t)(pin(&c.pins, p.Start)),
+		parts:     (*C.int32_t)(pin(&c.pins, p.Parts)),
+		by:        (*C.fc_cell)(pin(&c.pins, p.By.Cells)),
+		by_bytes:  (*C.char)(pin(&c.pins, p.By.Bytes)),
 	}
 	return nil
 }
@@ -166,21 +178,29 @@ func (c *cursor) turn(call *C.fc_call, probes *cell.List) (err error) {
 // sound reports whether C, which checks no bounds, stays inside the arrays.
 func (p *Page) sound() bool {
 	n := p.Values.Len()
+	values := n * p.Width
+	if p.Start != nil {
+		if values = len(p.Parts); len(p.Start) != n+1 || p.Start[0] != 0 || p.Start[n] != values || !slices.IsSorted(p.Start) {
+			return false
+		}
+	}
 	switch {
-	case len(p.Labels) != n:
+	case len(p.Labels) != n || p.By.Len() != 0 && p.By.Len() != n:
 		return false
 	case p.Shape == Axes:
-		return len(p.Axes) == n*p.Width && len(p.Strongest) == 0
+		return len(p.Axes) == values && len(p.Strongest) == 0
 	case p.Shape == Places:
 		return len(p.Axes) == 2*n && len(p.Strongest) == 0
+	case p.Shape == Scores:
+		return len(p.Strongest) == n
 	case p.Shape == Weights:
-		return len(p.Weights) == n*p.Width && len(p.Strongest) == 0
+		return len(p.Weights) == values && len(p.Strongest) == 0
 	case len(p.Status) != n || n > 0 && slices.Max(p.Status) > engine.Missing:
 		return false
 	case len(p.Strongest) > 0:
 		return len(p.Strongest) == n
 	}
-	return len(p.Weights) == n*p.Width && (n == 0 || int(slices.Max(p.Labels)) < p.Width)
+	return p.Start == nil && len(p.Weights) == values && (n == 0 || int(slices.Max(p.Labels)) < p.Width)
 }
 
 func pin[T any](pins *runtime.Pinner, s []T) unsafe.Pointer {

@@ -7,6 +7,8 @@
 #define SCAN_ROWS 1e6
 #define LOOKUP_ROWS 4
 #define LOOKUP_COST 20
+/* And a scan of a listing, of which each column that a join gives leaves a quarter. */
+#define LISTING_ROWS 20
 
 /* Items are sorted by their UTF-8 bytes, which is not the order of a UTF-16 database. */
 static int is_utf8(sqlite3 *db) {
@@ -17,7 +19,7 @@ static int is_utf8(sqlite3 *db) {
   return utf8;
 }
 
-/* Rows come by item, and within an item by the second column. */
+/* Rows come by item, and within an item by the second column, whatever their groups. */
 static int gives_order(sqlite3 *db, const sqlite3_index_info *info) {
   if (info->nOrderBy < 1 || info->nOrderBy > 2) return 0;
   for (int i = 0; i < info->nOrderBy; i++) {
@@ -35,6 +37,24 @@ static int is_constant(sqlite3_index_info *info, int i) {
   return sqlite3_vtab_rhs_value(info, i, &value) == SQLITE_OK;
 }
 
+/* Says whether an index can serve a constraint on a column: 1 under BINARY, 2 under NOCASE or RTRIM, and otherwise 0. */
+static int equates(sqlite3_index_info *info, int i, int column) {
+  const struct sqlite3_index_constraint *c = &info->aConstraint[i];
+  if (!c->usable || c->iColumn != column || (c->op != SQLITE_INDEX_CONSTRAINT_EQ && c->op != SQLITE_INDEX_CONSTRAINT_IS)) return 0;
+  const char *collation = sqlite3_vtab_collation(info, i);
+  if (!sqlite3_stricmp(collation, "NOCASE") || !sqlite3_stricmp(collation, "RTRIM")) return 2;
+  return !sqlite3_stricmp(collation, "BINARY");
+}
+
+/* Finds the constraint by which a join gives a column of a listing its value, or returns -1.
+** Thousands of clusters or groups are too many to scan for each row of another table. */
+static int plan_join(sqlite3_index_info *info, int column) {
+  for (int i = 0; i < info->nConstraint && i < 32; i++) {
+    if (equates(info, i, column) && !sqlite3_vtab_in(info, i, -1) && !is_constant(info, i)) return i;
+  }
+  return -1;
+}
+
 /* Finds the constraint by which to look items up, and its plan letter. Returns -1 if there is none.
 **
 ** SQLite checks each row again by its own rules of affinity and collation, so
@@ -45,12 +65,9 @@ static int plan_lookup(sqlite3_index_info *info, const fc_table *table, char *le
   ** arguments push past that are ones it has derived, and are safe. */
   int visible = 0;
   for (int i = 0; i < info->nConstraint && visible < 32; i++) {
-    const struct sqlite3_index_constraint *c = &info->aConstraint[i];
-    visible += !is_argument(table, c->iColumn);
-    if (!c->usable || c->iColumn != 0 || (c->op != SQLITE_INDEX_CONSTRAINT_EQ && c->op != SQLITE_INDEX_CONSTRAINT_IS)) continue;
-    const char *collation = sqlite3_vtab_collation(info, i);
-    int folded = !sqlite3_stricmp(collation, "NOCASE") || !sqlite3_stricmp(collation, "RTRIM");
-    if (!folded && sqlite3_stricmp(collation, "BINARY")) continue;
+    visible += !is_argument(table, info->aConstraint[i].iColumn);
+    int folded = equates(info, i, 0) - 1;
+    if (folded < 0) continue;
     int form = sqlite3_vtab_in(info, i, 1) ? FC_PLAN_LIST : is_constant(info, i) ? 0 : FC_PLAN_VARYING;
     *letter = FC_PLAN_ITEM + folded * FC_PLAN_FOLDED + form;
     return i;
@@ -74,13 +91,13 @@ static int may_be_row_value(sqlite3_index_info *info) {
 
 /* Returns the plan letter for a bound on the second or third column, or 0 to leave
 ** the constraint to SQLite. An IN would cost a pass over the items for each value. */
-static char bound_letter(sqlite3_index_info *info, int i) {
+static char bound_letter(sqlite3_index_info *info, int i, int columns) {
   static const unsigned char operators[FC_COMPARISONS] = {
       SQLITE_INDEX_CONSTRAINT_EQ, SQLITE_INDEX_CONSTRAINT_GT, SQLITE_INDEX_CONSTRAINT_GE,
       SQLITE_INDEX_CONSTRAINT_LT, SQLITE_INDEX_CONSTRAINT_LE};
   const struct sqlite3_index_constraint *c = &info->aConstraint[i];
   const unsigned char *found = memchr(operators, c->op, sizeof operators);
-  if (!c->usable || !found || (c->iColumn != 1 && c->iColumn != 2)) return 0;
+  if (!c->usable || !found || (c->iColumn != 1 && c->iColumn != 2) || c->iColumn >= columns) return 0;
   if (sqlite3_vtab_in(info, i, -1)) return 0;
   return FC_PLAN_BOUND + FC_COMPARISONS * (c->iColumn - 1) + (found - operators);
 }
@@ -156,7 +173,15 @@ int fc_best_index(sqlite3_vtab *base, sqlite3_index_info *info) {
     info->aConstraintUsage[lookup].argvIndex = 1;
   }
   for (int i = 0; keyed && i < info->nConstraint; i++) {
-    if ((plan[count] = bound_letter(info, i))) info->aConstraintUsage[i].argvIndex = ++count;
+    if ((plan[count] = bound_letter(info, i, function->columns))) info->aConstraintUsage[i].argvIndex = ++count;
+  }
+  int joined = 0;
+  for (int by = 0; by < 2 && !keyed && table->by_column >= 0; by++) {
+    int i = plan_join(info, by ? table->by_column : 0);
+    if (i < 0) continue;
+    plan[count] = by ? FC_PLAN_BY : FC_PLAN_FIRST;
+    info->aConstraintUsage[i].argvIndex = ++count;
+    joined++;
   }
   plan[count] = 0;
   info->idxStr = plan;
@@ -165,7 +190,7 @@ int fc_best_index(sqlite3_vtab *base, sqlite3_index_info *info) {
 
   /* A bound saves no visit to an item, so it does not lower the cost. */
   int kind = lookup >= 0 ? letter - FC_PLAN_ITEM : 0;
-  info->estimatedCost = !keyed ? 20 : SCAN_ROWS;
+  info->estimatedCost = keyed ? SCAN_ROWS : LISTING_ROWS >> 2 * joined;
   info->estimatedRows = (sqlite3_int64)info->estimatedCost;
   if (kind & FC_PLAN_VARYING && may_be_row_value(info)) {
     /* If it is an IN, SQLite now asks for a plan without it, which must win. The

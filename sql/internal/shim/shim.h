@@ -31,7 +31,7 @@ typedef struct fc_list {
   int64_t room, byte_room;  /* and allocated */
 } fc_list;
 
-enum fc_shape { FC_CELLS, FC_WEIGHTS, FC_LABELS, FC_AXES, FC_PLACES };
+enum fc_shape { FC_CELLS, FC_WEIGHTS, FC_LABELS, FC_AXES, FC_PLACES, FC_VALUES };
 
 /* Some rows of a result, in Go's memory and pinned there; see Page. */
 typedef struct fc_page {
@@ -43,6 +43,10 @@ typedef struct fc_page {
   const uint8_t *status;
   const double *weights, *strongest;
   const float *axes;
+  const intptr_t *start;
+  const int32_t *parts;
+  const fc_cell *by;
+  const char *by_bytes;
 } fc_page;
 
 /* One connection. Each function and module registered on it holds a reference. */
@@ -56,7 +60,7 @@ typedef struct fc_conn {
 
 enum fc_flag {
   FC_ARGUMENTS = 1, /* a table function that takes arguments */
-  FC_KEYED = 2,     /* its columns are an item, an integer and a real */
+  FC_KEYED = 2,     /* its first column is an item, and the next one or two are numbers */
   FC_PURE = 4,      /* depends on its arguments alone */
   FC_STORED = 8,    /* made by CREATE VIRTUAL TABLE */
   FC_SCORES = 16    /* a scalar that reads vectors and a model, and nothing else */
@@ -134,6 +138,7 @@ typedef struct fc_table {
   sqlite3_vtab base;
   const fc_function *function;
   int first_hidden;         /* the arguments, or a stored table's command, lie between the visible columns and this */
+  int by_column;            /* by_value, which is the last hidden one, or -1 */
   fc_list definition;       /* a stored table's schema, name and arguments */
   struct fc_cursor *opened; /* the cursor just opened, until it is used */
 } fc_table;
@@ -149,6 +154,8 @@ int fc_best_index(sqlite3_vtab *table, sqlite3_index_info *info);
 
 /* A plan's idxStr has one of these letters for each value given to xFilter. */
 #define FC_PLAN_ARGUMENT 'a'
+#define FC_PLAN_FIRST 'l'       /* in a table that is not keyed: its first column = ? */
+#define FC_PLAN_BY 'm'          /*   and by_value = ? */
 #define FC_PLAN_ITEM 'p'        /* item = ?, plus any of these: */
 #define FC_PLAN_FOLDED 1        /*   under NOCASE or RTRIM, not BINARY */
 #define FC_PLAN_LIST 2          /*   item IN (...), all at once */
@@ -167,12 +174,12 @@ int fc_cursor_rowid(sqlite3_vtab_cursor *cursor, sqlite3_int64 *rowid);
 
 /* lookup.c */
 typedef struct fc_index {
-  int built;
+  int built; /* 1 if it is on the first column, plus 2 if it is on by_value */
   uint32_t mask;
   int32_t *first, *next; /* hash chains in item order; NULL for integer keys */
 } fc_index;
 
-int fc_index_find(fc_index *index, sqlite3 *db, const fc_page *page, sqlite3_value *probe, int64_t *item);
+int fc_index_find(fc_index *index, sqlite3 *db, const fc_page *page, sqlite3_value *probe, sqlite3_value *by, int64_t *item);
 int64_t fc_index_next(const fc_index *index, const fc_page *page, int64_t item);
 void fc_index_clear(fc_index *index);
 int fc_may_be_number(const fc_cell *cell, const char *bytes);

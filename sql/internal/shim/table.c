@@ -52,7 +52,8 @@ static int declare(sqlite3 *db, fc_table *table, const char *module, const char 
       sqlite3_str_appendf(text, ",\"fuzzy argument %d\" HIDDEN", i);
     }
   }
-  for (const char *column = function->hidden; *column; column = strchr(column, ',') + 1) {
+  table->by_column = *function->hidden ? table->first_hidden - 1 : -1;
+  for (const char *column = function->hidden; *column; column = strchr(column, ',') + 1, table->by_column++) {
     /* A stored table may have had this name before the column did. */
     int length = strcspn(column, " "), taken = (int)strlen(name) == length && !sqlite3_strnicmp(name, column, length);
     sqlite3_str_appendf(text, ",%s%.*s HIDDEN", taken ? "fuzzy_" : "", (int)strcspn(column, ","), column);

@@ -18,7 +18,7 @@ const (
 	numbers
 	vectors
 	categories
-	rejected // picked automatically, and found not to be numbers
+	rejected // found not to be numbers
 )
 
 // mapEntryBytes is about what an entry of a map costs, beside its key's bytes.
@@ -39,10 +39,13 @@ type feature struct {
 	elements vector.Type
 	assumed  bool
 
-	// An optional column counts its values, and remembers the first that is
-	// not a number.
-	numberCount, vectorCount, otherCount int
-	objection                            error
+	// A column counts its values, and remembers the first that is not a number,
+	// with its row and any unit. unitCount counts those that have the same unit.
+	numberCount, vectorCount, otherCount, unitCount int
+	spelt                                           [cell.Truth + 1]int
+	objection                                       error
+	objectionAt                                     int
+	unit                                            string
 
 	codes   map[string]int32
 	scratch []byte
@@ -60,9 +63,6 @@ func (e *valueError) Error() string {
 }
 
 func (f *feature) refuse(v cell.Value, reason error) error {
-	if errors.Is(reason, cell.ErrNotNumber) && !f.fixed && v.Type == cell.Text && !v.IsVector() {
-		reason = fmt.Errorf("%w; to use the column as categories, add 'categorical=%s'", reason, f.Name)
-	}
 	return &valueError{f.Name, v.Clone(), reason}
 }
 
@@ -98,17 +98,18 @@ func (f *feature) addAll(b *budget, batch *cell.List, at, stride int, name func(
 		if err == nil {
 			continue
 		}
-		if bad := (*valueError)(nil); !errors.As(err, &bad) {
+		var bad *valueError
+		if !errors.As(err, &bad) {
 			return err
 		}
 		if item := name(at / stride); item != "" {
 			err = fmt.Errorf("%s, %w", item, err)
 		}
-		if !f.optional {
-			return err
+		if f.objection, f.objectionAt, f.unit = err, f.rows, unitOf(bad.value); f.fixed || !f.optional && !errors.Is(bad.reason, cell.ErrNotNumber) {
+			return f.advised()
 		}
 		b.used -= 8 * int64(cap(f.Numbers))
-		f.kind, f.Numbers, f.objection = rejected, nil, err
+		f.kind, f.Numbers = rejected, nil
 		f.tally(batch.At(at))
 	}
 	return nil
@@ -122,12 +123,13 @@ func (f *feature) add(b *budget, v cell.Value) error {
 	}
 	switch f.kind {
 	case numbers:
-		x, err := v.Number()
+		x, spelling, err := f.number(v)
 		if err != nil {
 			return f.refuse(v, err)
 		}
 		if f.Numbers = append(f.Numbers, x); !math.IsNaN(x) {
 			f.numberCount++
+			f.spelt[spelling]++
 		}
 	case vectors:
 		return f.addVector(v)
@@ -139,6 +141,15 @@ func (f *feature) add(b *budget, v cell.Value) error {
 	return nil
 }
 
+// number reads a value. Dates and words of truth count only in a column that was named.
+func (f *feature) number(v cell.Value) (float64, cell.Spelling, error) {
+	if f.optional {
+		x, err := v.Number()
+		return x, cell.Digits, err
+	}
+	return v.Measurement()
+}
+
 // decide takes the kind of the column from its first value, and fills in the
 // missing ones before it.
 func (f *feature) decide(b *budget, first cell.Value) error {
@@ -148,7 +159,7 @@ func (f *feature) decide(b *budget, first cell.Value) error {
 			return err
 		}
 		f.kind, f.Width = vectors, len(values)
-	} else if _, err := first.Number(); err != nil {
+	} else if _, _, err := f.number(first); err != nil {
 		return f.refuse(first, err)
 	} else {
 		f.kind = numbers
@@ -165,14 +176,16 @@ func (f *feature) backfill(b *budget) error {
 }
 
 func (f *feature) tally(v cell.Value) {
-	switch x, err := v.Number(); {
+	switch x, _, err := f.number(v); {
 	case err == nil && math.IsNaN(x):
 	case err == nil || errors.Is(err, cell.ErrInfinite):
 		f.numberCount++
 	case v.IsVector():
 		f.vectorCount++
 	default:
-		f.otherCount++
+		if f.otherCount++; f.unit != "" && f.otherCount <= glance && unitOf(v) == f.unit {
+			f.unitCount++
+		}
 	}
 }
 
@@ -214,7 +227,7 @@ func (f *feature) sortCategories() {
 // reset empties the column and keeps its memory.
 func (f *feature) reset() {
 	f.Numbers, f.Vectors, f.Codes = f.Numbers[:0], f.Vectors[:0], f.Codes[:0]
-	f.rows, f.Categories, f.codes = 0, nil, nil
+	f.rows, f.Categories, f.codes, f.objection = 0, nil, nil, nil
 }
 
 // priorWeight reads a value of the column that the option weight names.

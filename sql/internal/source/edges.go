@@ -18,16 +18,20 @@ type pair struct {
 	value    float64
 }
 
-// edgeReader gathers batches of rows: two nodes, any value, and any weight.
+// edgeReader gathers batches of rows: two nodes, any value, any group and any weight.
 type edgeReader struct {
-	budget  *budget
-	columns []string
-	weight  string
+	budget     *budget
+	columns    []string
+	by, weight string
 
 	nodes   cell.List
 	weights []float64 // of each node; 0 until it is known
 	pairs   []pair
-	// Integers, the usual ids, have a quicker map to themselves.
+	// An id is another node in each group. group is that of the row being read.
+	groups  grouper
+	groupOf []int32
+	group   int32
+	// Integers, the usual ids, have a quicker map to themselves if there are no groups.
 	integers map[int64]int32
 	others   map[string]int32
 	scratch  []byte
@@ -38,11 +42,13 @@ func (s *Source) readEdges(r *request.Request) (*Input, error) {
 	if err != nil {
 		return nil, err
 	}
-	e := &edgeReader{budget: newBudget(r.Options.MaxMemory), columns: columns, weight: r.Weight,
+	e := &edgeReader{budget: newBudget(r.Options.MaxMemory), columns: columns, by: r.By, weight: r.Weight,
 		integers: map[int64]int32{}, others: map[string]int32{}}
 	read := slices.Clone(columns)
-	if r.Weight != "" {
-		read = append(read, r.Weight)
+	for _, name := range []string{r.By, r.Weight} {
+		if name != "" {
+			read = append(read, name)
+		}
 	}
 	if err := s.scan(read, e.budget, func(batch *cell.List) error { return e.add(batch, len(read)) }); err != nil {
 		return nil, err
@@ -51,12 +57,11 @@ func (s *Source) readEdges(r *request.Request) (*Input, error) {
 	if err := e.budget.take(16 * int64(len(e.pairs))); err != nil {
 		return nil, err
 	}
-	in := &Input{Columns: columns, Bytes: e.budget.used, Edges: &engine.Edges{Distances: r.Input == "distance"}}
-	in.Edges.ItemName = in.itemName
+	in := &Input{Columns: columns, Bytes: e.budget.used}
 	if in.Warnings, err = s.checkKinds(e); err != nil {
 		return nil, err
 	}
-	return in, s.conn.Wait(func(ctx context.Context) error { return e.finish(ctx, in) })
+	return in, s.conn.Wait(func(ctx context.Context) error { return e.finish(ctx, in, r.Input == "distance") })
 }
 
 // edgeColumns returns the columns named, or else all but the key and those that
@@ -65,7 +70,7 @@ func (s *Source) edgeColumns(r *request.Request) ([]string, error) {
 	columns := r.Columns
 	if len(columns) == 0 {
 		columns = slices.DeleteFunc(slices.Clone(s.visible), func(name string) bool {
-			return slices.Equal(s.primary, []string{name}) || name == r.Weight || slices.Contains(r.Exclude, name)
+			return slices.Equal(s.primary, []string{name}) || name == r.Weight || name == r.By || slices.Contains(r.Exclude, name)
 		})
 	}
 	if len(columns) == 3 || len(columns) == 2 && r.Input == "similarity" {
@@ -83,6 +88,12 @@ func (e *edgeReader) add(batch *cell.List, stride int) error {
 		return err
 	}
 	for at := 0; at < batch.Len(); at += stride {
+		if e.by != "" {
+			var err error
+			if e.group, err = e.groups.number(e.budget, batch.At(at+len(e.columns))); err != nil {
+				return err
+			}
+		}
 		from, to := batch.At(at), batch.At(at+1)
 		p, err := e.pair(from, to)
 		if err == nil && len(e.columns) == 3 {
@@ -113,17 +124,20 @@ func (e *edgeReader) node(id cell.Value, column string) (int32, error) {
 	var number int32
 	var known bool
 	whole := id.Whole()
-	switch whole.Type {
-	case cell.Null:
+	quick := whole.Type == cell.Integer && e.by == ""
+	switch {
+	case whole.Type == cell.Null:
 		return 0, fmt.Errorf("column %q: a node cannot be NULL", column)
-	case cell.Integer:
-		// Of 1 and 1.0, which are one node, the integer is kept whichever comes first.
-		if number, known = e.integers[whole.Word]; known && id.Type == cell.Integer {
-			e.nodes.Cells[number] = cell.Cell{Word: id.Word, Type: cell.Integer}
-		}
+	case quick:
+		number, known = e.integers[whole.Word]
 	default:
-		e.scratch = append(binary.AppendVarint(append(e.scratch[:0], byte(id.Type)), id.Word), id.Bytes...)
+		e.scratch = binary.AppendVarint(append(e.scratch[:0], byte(whole.Type)), int64(e.group))
+		e.scratch = append(binary.AppendVarint(e.scratch, whole.Word), id.Bytes...)
 		number, known = e.others[string(e.scratch)]
+	}
+	// Of 1 and 1.0, which are one node, the integer is kept whichever comes first.
+	if known && id.Type == cell.Integer {
+		e.nodes.Cells[number] = cell.Cell{Word: id.Word, Type: cell.Integer}
 	}
 	if known {
 		return number, nil
@@ -134,10 +148,13 @@ func (e *edgeReader) node(id cell.Value, column string) (int32, error) {
 	if err := e.budget.take(2*(cell.CellBytes+int64(len(id.Bytes))) + mapEntryBytes); err != nil {
 		return 0, err
 	}
-	if number = int32(e.nodes.Len()); whole.Type == cell.Integer {
+	if number = int32(e.nodes.Len()); quick {
 		e.integers[whole.Word] = number
 	} else {
 		e.others[string(e.scratch)] = number
+	}
+	if e.by != "" {
+		e.groupOf = append(e.groupOf, e.group)
 	}
 	if e.nodes.Append(id); e.weight != "" {
 		e.weights = append(e.weights, 0)
@@ -158,14 +175,18 @@ func (e *edgeReader) weigh(node int32, v cell.Value) error {
 }
 
 // finish numbers the nodes in the order of their ids, and sorts the pairs.
-func (e *edgeReader) finish(ctx context.Context, in *Input) error {
-	order, err := keyOrder(ctx, e.budget, &e.nodes)
+func (e *edgeReader) finish(ctx context.Context, in *Input, distances bool) (err error) {
+	if in.Groups, err = e.groups.sorted(ctx, e.groupOf); err != nil || len(e.pairs) == 0 {
+		return err
+	}
+	order, err := keyOrder(ctx, e.budget, &e.nodes, e.groupOf)
 	if err != nil {
 		return err
 	}
 	if order != nil {
 		gather(&e.nodes.Cells, new([]cell.Cell), order)
 		gather(&e.weights, new([]float64), order)
+		gather(&e.groupOf, new([]int32), order)
 		rank := make([]int32, len(order))
 		for i, node := range order {
 			rank[node] = int32(i)
@@ -184,16 +205,42 @@ func (e *edgeReader) finish(ctx context.Context, in *Input) error {
 		}
 		return cmp.Compare(a.value, b.value)
 	})
+	in.Keys, in.GroupOf = e.nodes, e.groupOf
+	e.split(in, distances)
+	return err
+}
 
-	edges, n := in.Edges, len(e.pairs)
-	in.Keys, edges.Nodes, edges.Weights = e.nodes, e.nodes.Len(), e.weights
-	if edges.From, edges.To = make([]int32, n), make([]int32, n); len(e.columns) == 3 {
-		edges.Values = make([]float64, n)
+// split gives each group its pairs, on its own numbers for the nodes.
+func (e *edgeReader) split(in *Input, distances bool) {
+	if e.by == "" {
+		in.Groups = make([]Group, 1)
 	}
-	for i, p := range e.pairs {
-		if edges.From[i], edges.To[i] = p.from, p.to; edges.Values != nil {
-			edges.Values[i] = p.value
+	place, pairs := in.deal(), make([]int, len(in.Groups))
+	groupOf := func(p pair) int32 {
+		if e.by == "" {
+			return 0
+		}
+		return in.GroupOf[p.from]
+	}
+	for _, p := range e.pairs {
+		pairs[groupOf(p)]++
+	}
+	for g, n := range pairs {
+		edges := &engine.Edges{Nodes: e.nodes.Len(), Weights: e.weights, Distances: distances, ItemName: in.namer(g), From: make([]int32, 0, n), To: make([]int32, 0, n)}
+		if items := in.Groups[g].items; items != nil {
+			edges.Nodes, edges.Weights = len(items), rowsOf(e.weights, 1, items)
+		}
+		if in.Groups[g].Edges = edges; len(e.columns) == 3 {
+			edges.Values = make([]float64, 0, n)
 		}
 	}
-	return err
+	for _, p := range e.pairs {
+		edges := in.Groups[groupOf(p)].Edges
+		if e.by != "" {
+			p.from, p.to = place[p.from], place[p.to]
+		}
+		if edges.From, edges.To = append(edges.From, p.from), append(edges.To, p.to); edges.Values != nil {
+			edges.Values = append(edges.Values, p.value)
+		}
+	}
 }

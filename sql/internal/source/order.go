@@ -6,28 +6,30 @@ import (
 	"encoding/binary"
 	"slices"
 
+	"github.com/sqlcluster/sqlcluster/engine"
 	"github.com/sqlcluster/sqlcluster/sql/internal/cell"
 )
 
 // sortRows puts a table's rows in the order of their keys. It is done here and
 // not by ORDER BY, which would copy every row through SQLite's sorter and would
 // order text differently in a UTF-16 database.
-func (in *Input) sortRows(ctx context.Context, b *budget) error {
-	order, err := keyOrder(ctx, b, &in.Keys)
+func (in *Input) sortRows(ctx context.Context, b *budget, table *engine.Table) error {
+	order, err := keyOrder(ctx, b, &in.Keys, in.GroupOf)
 	if err != nil || order == nil {
 		return err
 	}
 	gather(&in.Keys.Cells, new([]cell.Cell), order)
+	gather(&in.GroupOf, new([]int32), order)
 	for i := 1; i < in.Keys.Len(); i++ {
-		if cell.Compare(in.Keys.At(i-1), in.Keys.At(i)) == 0 {
-			return repeatedKey(in.Key, in.Keys.At(i))
+		if cell.Compare(in.Keys.At(i-1), in.Keys.At(i)) == 0 && (in.GroupOf == nil || in.GroupOf[i-1] == in.GroupOf[i]) {
+			return repeatedKey(in.KeyColumn, in.Keys.At(i))
 		}
 	}
 	var spareNumbers []float64
 	var spareCodes []int32
-	gather(&in.Table.Weights, &spareNumbers, order)
-	for i := 0; i < len(in.Table.Columns) && ctx.Err() == nil; i++ {
-		c := &in.Table.Columns[i]
+	gather(&table.Weights, &spareNumbers, order)
+	for i := 0; i < len(table.Columns) && ctx.Err() == nil; i++ {
+		c := &table.Columns[i]
 		gather(&c.Numbers, &spareNumbers, order)
 		gather(&c.Codes, &spareCodes, order)
 		permuteRows(ctx, c.Vectors, c.Width, order)
@@ -35,8 +37,8 @@ func (in *Input) sortRows(ctx context.Context, b *budget) error {
 	return ctx.Err()
 }
 
-// keyOrder returns the positions of the keys by rising key, or nil if they rise already.
-func keyOrder(ctx context.Context, b *budget, keys *cell.List) ([]int32, error) {
+// keyOrder returns the positions of the keys by rising key and then group, or nil if they rise already.
+func keyOrder(ctx context.Context, b *budget, keys *cell.List, group []int32) ([]int32, error) {
 	n, rising, alike := keys.Len(), true, true
 	for i := 1; i < n; i++ {
 		rising = rising && cell.Compare(keys.At(i-1), keys.At(i)) < 0
@@ -66,7 +68,10 @@ func keyOrder(ctx context.Context, b *budget, keys *cell.List) ([]int32, error) 
 		if a.word != b.word {
 			return cmp.Compare(a.word, b.word)
 		}
-		return cell.Compare(keys.At(int(a.at)), keys.At(int(b.at)))
+		if order := cell.Compare(keys.At(int(a.at)), keys.At(int(b.at))); order != 0 || group == nil {
+			return order
+		}
+		return cmp.Compare(group[a.at], group[b.at])
 	})
 	order := make([]int32, n)
 	for i, e := range entries {

@@ -45,7 +45,7 @@ func (s *Source) pick(features []*feature, in *Input) ([]*feature, error) {
 			warn("column %q %s, and is left out; to use it, name the columns", f.Name, doubts[f])
 		case f.kind == rejected && (words == 0 || f.numberCount > 0 && s.declaredNumber(f.Name)):
 			// It is plainly meant to be numbers, so leaving it out would hide a fault.
-			return nil, f.objection
+			return nil, f.advised()
 		case f.kind == rejected && f.numberCount >= words:
 			warn("column %q is left out, as %d of its %d values are not numbers", f.Name, words, words+f.numberCount)
 		}

@@ -38,6 +38,7 @@ func NewRows(columns []engine.ModelColumn, types map[string]vector.Type) *Rows {
 
 func (r *Rows) reset() {
 	r.reader.keys.Reset()
+	r.reader.groups, r.reader.groupOf = grouper{}, r.reader.groupOf[:0]
 	for _, f := range r.reader.features {
 		f.reset()
 	}
@@ -72,18 +73,21 @@ type Stream struct {
 	piece int
 	// scan and lookup are prepared when first needed, and active is one of them.
 	scan, lookup, active *shim.Stmt
-	last                 cell.Value
+	// last is the key before, and met the groups in which it has come.
+	last cell.Value
+	met  map[cell.Key]bool
 }
 
-// Stream prepares to read a source into rows, for a model with k clusters. The
+// Stream prepares to read a source into rows, for a model that gives each up to k weights. The
 // request's columns stand for the model's, which by default are found by name.
 func (s *Source) Stream(r *request.Request, rows *Rows, k int) (*Stream, error) {
 	key, err := s.key(r.ID)
 	if err != nil {
 		return nil, err
 	}
-	st := &Stream{source: s, rows: rows}
+	st := &Stream{source: s, rows: rows, met: map[cell.Key]bool{}}
 	reader := &st.rows.reader
+	reader.by = r.By
 	reader.key, st.rows.table.ItemName = key, func(i int) string { return reader.keys.At(i).String() }
 	rowBytes := cell.CellBytes + 8*k
 	for i, f := range reader.features {
@@ -157,7 +161,7 @@ func (st *Stream) Next() (cell.List, *engine.Table, error) {
 			break
 		}
 		if err == nil {
-			err = reader.budget.expect(keys.Len() + batch.Len()/(1+len(reader.features)))
+			err = reader.budget.expect(keys.Len() + batch.Len()/len(reader.columns()))
 		}
 		if err == nil {
 			err = reader.add(batch)
@@ -167,13 +171,26 @@ func (st *Stream) Next() (cell.List, *engine.Table, error) {
 		}
 	}
 	for i := range keys.Len() {
-		if cell.Compare(st.last, keys.At(i)) == 0 {
+		repeated := cell.Compare(st.last, keys.At(i)) == 0
+		if reader.by != "" {
+			if !repeated {
+				clear(st.met)
+			}
+			group := reader.groups.values[reader.groupOf[i]].Key()
+			repeated, st.met[group] = st.met[group], true
+		}
+		if repeated {
 			return *keys, nil, repeatedKey(reader.key, st.last)
 		}
 		st.last = keys.At(i)
 	}
 	st.last = st.last.Clone()
 	return *keys, st.rows.Table(), nil
+}
+
+// Groups returns the values of by= in the last piece, and which of them each row has.
+func (st *Stream) Groups() (values []cell.Value, of []int32) {
+	return st.rows.reader.groups.values, st.rows.reader.groupOf
 }
 
 // Close frees the statements.

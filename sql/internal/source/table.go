@@ -16,12 +16,13 @@ import (
 // keys, so that nothing depends on how the source is stored.
 type Input struct {
 	Keys cell.List
-	// One of Table and Edges is set.
-	Table *engine.Table
-	Edges *engine.Edges
+	// Groups rise by value. There is one without by=, and none if the source is empty.
+	Groups []Group
+	// GroupOf has the group of each key, or is nil without by=. A key may be in several.
+	GroupOf []int32
 
-	// Key is the column that identifies an item, or empty for an edge list.
-	Key string
+	// KeyColumn identifies an item, or is empty for an edge list.
+	KeyColumn string
 	// Columns were used, and Ignored were passed over when picking them.
 	Columns, Ignored []string
 	Warnings         []string
@@ -30,16 +31,6 @@ type Input struct {
 	// Bytes is about how much memory it takes.
 	Bytes int64
 }
-
-// Data returns the table or the edges.
-func (in *Input) Data() engine.Data {
-	if in.Table != nil {
-		return in.Table
-	}
-	return in.Edges
-}
-
-func (in *Input) itemName(item int) string { return in.Keys.At(item).String() }
 
 // Read reads the whole source.
 func (s *Source) Read(r *request.Request) (*Input, error) {
@@ -50,12 +41,15 @@ func (s *Source) Read(r *request.Request) (*Input, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &tableReader{budget: newBudget(r.Options.MaxMemory), key: key, weight: r.Weight, features: s.candidates(r, key)}
+	t := &tableReader{budget: newBudget(r.Options.MaxMemory), key: key, weight: r.Weight, by: r.By, features: s.candidates(r, key)}
 	if err := s.scan(t.columns(), t.budget, t.add); err != nil {
 		return nil, err
 	}
-	in := &Input{Keys: t.keys, Key: key, Bytes: t.budget.used, Table: &engine.Table{Weights: t.weights}}
-	if in.Table.ItemName = in.itemName; t.keys.Len() == 0 {
+	if err := t.objection(0); err != nil {
+		return nil, err
+	}
+	in := &Input{Keys: t.keys, KeyColumn: key, Bytes: t.budget.used, GroupOf: t.groupOf}
+	if t.keys.Len() == 0 {
 		return in, nil
 	}
 
@@ -72,7 +66,11 @@ func (s *Source) Read(r *request.Request) (*Input, error) {
 	if len(used) == 0 {
 		return s.readLoneVector(r, t.features)
 	}
+	table := &engine.Table{Weights: t.weights}
 	for _, f := range used {
+		if warning := f.mixture(); warning != "" {
+			in.Warnings = append(in.Warnings, warning)
+		}
 		if f.kind == undecided {
 			f.kind = numbers
 			if err := f.backfill(t.budget); err != nil {
@@ -80,12 +78,20 @@ func (s *Source) Read(r *request.Request) (*Input, error) {
 			}
 		}
 		f.sortCategories()
-		in.Columns, in.Table.Columns = append(in.Columns, f.Name), append(in.Table.Columns, f.Column)
+		in.Columns, table.Columns = append(in.Columns, f.Name), append(table.Columns, f.Column)
 	}
-	if err := s.conn.Wait(func(ctx context.Context) error { return in.sortRows(ctx, t.budget) }); err != nil {
-		return nil, err
-	}
-	return in, in.noteVectors(used, r.Vector)
+	return in, s.conn.Wait(func(ctx context.Context) (err error) {
+		if in.Groups, err = t.groups.sorted(ctx, in.GroupOf); err != nil {
+			return err
+		}
+		if err := in.sortRows(ctx, t.budget, table); err != nil {
+			return err
+		}
+		if err := in.noteVectors(used, table, r.Vector); err != nil {
+			return err
+		}
+		return in.split(ctx, t.budget, table)
+	})
 }
 
 // candidates returns the columns to read: those named, or else all that have no
@@ -94,7 +100,7 @@ func (s *Source) candidates(r *request.Request, key string) []*feature {
 	names := slices.Clone(r.Columns)
 	if len(names) == 0 {
 		names = slices.DeleteFunc(slices.Clone(s.visible), func(name string) bool {
-			return name == key || name == r.Weight || slices.Contains(r.Exclude, name)
+			return name == key || name == r.Weight || name == r.By || slices.Contains(r.Exclude, name)
 		})
 	}
 	for _, name := range r.Categorical {
@@ -112,13 +118,15 @@ func (s *Source) candidates(r *request.Request, key string) []*feature {
 	return features
 }
 
-// tableReader gathers batches of rows: a key, the features, and any weight.
+// tableReader gathers batches of rows: a key, the features, any group and any weight.
 type tableReader struct {
-	budget      *budget
-	key, weight string
-	features    []*feature
-	keys        cell.List
-	weights     []float64
+	budget          *budget
+	key, by, weight string
+	features        []*feature
+	keys            cell.List
+	weights         []float64
+	groups          grouper
+	groupOf         []int32
 }
 
 func (t *tableReader) columns() []string {
@@ -126,17 +134,16 @@ func (t *tableReader) columns() []string {
 	for _, f := range t.features {
 		names = append(names, f.Name)
 	}
-	if t.weight != "" {
-		names = append(names, t.weight)
+	for _, name := range []string{t.by, t.weight} {
+		if name != "" {
+			names = append(names, name)
+		}
 	}
 	return names
 }
 
 func (t *tableReader) add(batch *cell.List) error {
-	stride := 1 + len(t.features)
-	if t.weight != "" {
-		stride++
-	}
+	stride := len(t.columns())
 	if err := t.addKeys(batch, stride); err != nil {
 		return err
 	}
@@ -146,8 +153,11 @@ func (t *tableReader) add(batch *cell.List) error {
 			return err
 		}
 	}
-	if t.weight == "" {
-		return nil
+	if err := t.objection(glance); err != nil {
+		return err
+	}
+	if err := t.addGroups(batch, stride); err != nil || t.weight == "" {
+		return err
 	}
 	if err := reserve(t.budget, &t.weights, t.budget.rows); err != nil {
 		return err
@@ -160,6 +170,29 @@ func (t *tableReader) add(batch *cell.List) error {
 		t.weights = append(t.weights, w)
 	}
 	return nil
+}
+
+// objection returns the first to a named column, once so many more of its rows have been looked at.
+func (t *tableReader) objection(after int) error {
+	for _, f := range t.features {
+		if f.objection != nil && !f.optional && f.rows-f.objectionAt >= after {
+			return f.advised()
+		}
+	}
+	return nil
+}
+
+func (t *tableReader) addGroups(batch *cell.List, stride int) error {
+	if t.by == "" {
+		return nil
+	}
+	err := reserve(t.budget, &t.groupOf, t.budget.rows)
+	for at := 1 + len(t.features); at < batch.Len() && err == nil; at += stride {
+		var group int32
+		group, err = t.groups.number(t.budget, batch.At(at))
+		t.groupOf = append(t.groupOf, group)
+	}
+	return err
 }
 
 func (t *tableReader) addKeys(batch *cell.List, stride int) error {

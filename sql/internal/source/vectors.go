@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/sqlcluster/sqlcluster/engine"
 	"github.com/sqlcluster/sqlcluster/internal/vector"
 	"github.com/sqlcluster/sqlcluster/sql/internal/cell"
 )
@@ -68,7 +69,7 @@ func (f *feature) addVector(v cell.Value) error {
 // noteVectors records the type of each column of BLOBs, and questions those that
 // were only assumed to be float32. The rows are in order, so that the verdict
 // does not depend on how they are stored.
-func (in *Input) noteVectors(used []*feature, given vector.Type) error {
+func (in *Input) noteVectors(used []*feature, table *engine.Table, given vector.Type) error {
 	applies := given == ""
 	for i, f := range used {
 		applies = applies || f.kind == vectors || f.numberCount == 0 && f.kind == numbers
@@ -81,7 +82,7 @@ func (in *Input) noteVectors(used []*feature, given vector.Type) error {
 		if in.Vectors[f.Name] = f.elements; !f.assumed {
 			continue
 		}
-		switch vector.Judge(in.Table.Columns[i].Vectors, f.Width) {
+		switch vector.Judge(table.Columns[i].Vectors, f.Width) {
 		case vector.Absurd:
 			return fmt.Errorf("column %q does not hold float32 values, or they are both above 1e18 and below 1e-18; %s", f.Name, sayType)
 		case vector.Doubtful:

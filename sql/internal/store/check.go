@@ -20,16 +20,20 @@ func (p Place) Check() error {
 	}
 	defer m.Close()
 	items, weights, aliases := m.table(itemsTable), m.table(weightsTable), m.table(aliasesTable)
+	same := "i.item = w.item"
+	if m.grouped {
+		same += " AND i.by_number = w.by_number"
+	}
 	for _, count := range []struct {
 		suffix, what, from string
 		want               int
 	}{
-		{weightsTable, "rows that belong to no item or cluster", fmt.Sprintf("%s AS w LEFT JOIN %s AS i ON i.item = w.item "+
-			"WHERE i.cluster ISNULL OR w.cluster NOT BETWEEN 1 AND %d", weights, items, m.K), 0},
+		{weightsTable, "rows that belong to no item or cluster", fmt.Sprintf("%s AS w LEFT JOIN %s AS i ON %s "+
+			"WHERE i.cluster ISNULL OR w.cluster NOT BETWEEN 1 AND %d", weights, items, same, m.K), 0},
 		{itemsTable, "weights that differ from those of " + m.name(weightsTable), fmt.Sprintf("%s AS i CROSS JOIN %s AS w "+
-			"ON w.item = i.item AND w.cluster = i.cluster WHERE i.weight - w.weight NOT BETWEEN -%g AND %[3]g", items, weights, slack), 0},
+			"ON %s AND w.cluster = i.cluster WHERE i.weight - w.weight NOT BETWEEN -%g AND %[4]g", items, weights, same, slack), 0},
 		{aliasesTable, "rows", aliases, m.aliases},
-		{aliasesTable, "aliases of items", fmt.Sprintf("%s AS a CROSS JOIN %s AS i ON i.item = a.item", aliases, items), m.aliases},
+		{aliasesTable, "aliases of items", fmt.Sprintf("%s AS a WHERE EXISTS (SELECT 1 FROM %s AS i WHERE i.item = a.item)", aliases, items), m.aliases},
 	} {
 		rows, err := m.Conn.Query("SELECT count(*) FROM " + count.from)
 		if err != nil {

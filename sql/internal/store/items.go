@@ -16,9 +16,13 @@ const (
 	pageValues = 1 << 14
 	// slack allows for a .dump that has rounded the weights.
 	slack = 1e-9
-	// rowWidth is the columns of every shape's statement: item, cluster and two more.
-	rowWidth = 4
 )
+
+// row is one of any shape's statement: the item, its cluster and two more values,
+// and under by= the number, value, clusters and axes of its group.
+type row [8]cell.Value
+
+const plainWidth = 4
 
 // items streams a model's items, or looks them up by index, without loading it.
 type items struct {
@@ -30,14 +34,15 @@ type items struct {
 
 	batch *cell.List // nil until it is read
 	at    int
+	row   row
 	seen  int
 }
 
 // Items returns the stream of the model's items. Closing it closes the model.
 func (m *Model) Items(shape shim.Shape) shim.Stream {
-	s := &items{Model: m, page: shim.Page{Shape: shape, Width: m.K}, aliaser: aliaser{conn: m.Conn}}
-	if shape == shim.Axes {
-		s.page.Width = m.axes
+	s := &items{Model: m, page: shim.Listed(shape), aliaser: aliaser{conn: m.Conn}}
+	if m.grouped {
+		return shim.Interleave(s)
 	}
 	return s
 }
@@ -51,15 +56,19 @@ func (s *items) Close() {
 }
 
 func (s *items) query(where string) string {
-	from := " FROM " + s.table(itemsTable) + " AS i"
+	from, columns, order := " FROM "+s.table(itemsTable)+" AS i", "", " ORDER BY i.item"
+	weights := " LEFT JOIN " + s.table(weightsTable) + " AS w ON w.item = i.item"
+	if s.grouped {
+		from, columns, order = from+s.joinGroups(), ", g.by_number, g.by_value, g.k, g.axes", order+", i.by_number"
+		weights += " AND w.by_number = i.by_number"
+	}
 	switch s.page.Shape {
 	case shim.Labels:
-		return "SELECT i.item, i.cluster, i.weight, i.status" + from + where + " ORDER BY i.item"
+		return "SELECT i.item, i.cluster, i.weight, i.status" + columns + from + where + order
 	case shim.Axes:
-		return "SELECT i.item, i.cluster, i.axes, NULL" + from + where + " ORDER BY i.item"
+		return "SELECT i.item, i.cluster, i.axes, NULL" + columns + from + where + order
 	}
-	return "SELECT i.item, i.cluster, w.cluster, w.weight" + from +
-		" LEFT JOIN " + s.table(weightsTable) + " AS w ON w.item = i.item" + where + " ORDER BY i.item, w.cluster"
+	return "SELECT i.item, i.cluster, w.cluster, w.weight" + columns + from + weights + where + order + ", w.cluster"
 }
 
 func (s *items) Seek(probe *shim.Probe) (_ *shim.Page, err error) {
@@ -113,55 +122,67 @@ func (s *items) Next() (*shim.Page, error) {
 		return nil, err
 	}
 	p := &s.page
-	p.Values.Reset()
-	p.Labels, p.Status, p.Weights, p.Strongest, p.Axes = p.Labels[:0], p.Status[:0], p.Weights[:0], p.Strongest[:0], p.Axes[:0]
-	for p.Values.Len()*max(p.Width, 1) < pageValues && len(p.Values.Bytes) < partBytes {
-		row, ok, err := s.row()
-		if err == nil && ok {
-			s.seen++
-			err = s.add(row)
-		}
-		if err != nil {
+	p.Reset()
+	for {
+		if err := s.peek(); err != nil {
 			return nil, err
 		}
-		if ok {
-			continue
-		}
-		if s.active == s.scan && s.seen != s.items {
+		switch {
+		case s.batch.Len() == 0 && s.active == s.scan && s.seen != s.items:
 			return nil, s.damaged(itemsTable, "has %d items, not %d", s.seen, s.items)
+		case s.batch.Len() == 0 || max(p.Values.Len(), len(p.Parts)) >= pageValues || len(p.Values.Bytes)+len(p.By.Bytes) >= partBytes:
+			return p, nil
 		}
-		break
+		s.seen++
+		if err := s.add(); err != nil {
+			return nil, err
+		}
 	}
-	return p, nil
 }
 
-// row returns the statement's next row, which is valid until the one after.
-func (s *items) row() (row [rowWidth]cell.Value, ok bool, err error) {
+func (s *items) width() int {
+	if s.grouped {
+		return len(s.row)
+	}
+	return plainWidth
+}
+
+// peek puts the statement's present row in s.row, or leaves the batch empty at the end.
+func (s *items) peek() error {
 	if s.batch == nil || s.at == s.batch.Len() {
-		if s.batch, err = s.active.Read(); err != nil {
-			return row, false, err
+		batch, err := s.active.Read()
+		if err != nil {
+			return err
 		}
-		if s.at = 0; s.batch.Len() == 0 {
-			return row, false, nil
-		}
+		s.batch, s.at = batch, 0
 	}
-	for i := range row {
-		row[i] = s.batch.At(s.at + i)
+	for i := range min(s.width(), s.batch.Len()) {
+		s.row[i] = s.batch.At(s.at + i)
 	}
-	s.at += rowWidth
-	return row, true, nil
+	return nil
 }
 
 func isWeight(v cell.Value) bool { return v.Float() >= 0 && v.Float() <= 1 }
 
-// add checks the item that begins at row, and puts it on the page.
-func (s *items) add(row [rowWidth]cell.Value) error {
-	p := &s.page
+func isCount(v cell.Value, least, most int) bool {
+	return v.Type == cell.Integer && v.Word >= int64(least) && v.Word <= int64(most)
+}
+
+// add checks the item that begins at the present row, puts it on the page, and moves past it.
+func (s *items) add() error {
+	p, row := &s.page, &s.row
 	p.Values.Append(row[0])
-	key, cluster := p.Values.At(p.Values.Len()-1), row[1]
+	key, cluster, k, width := p.Values.At(p.Values.Len()-1), row[1], s.K, s.axes
+	if s.grouped {
+		if !isCount(row[6], 0, k) || !isCount(row[7], 0, width) {
+			return s.damaged(groupsTable, "does not describe the group of item %s", key)
+		}
+		p.By.Append(row[5])
+		k, width = int(row[6].Word), int(row[7].Word)
+	}
 	assigned := cluster.Type != cell.Null
-	if assigned && (cluster.Type != cell.Integer || cluster.Word < 1 || cluster.Word > int64(s.K)) {
-		return s.damaged(itemsTable, "puts item %s in cluster %s of %d", key, cluster, s.K)
+	if assigned && !isCount(cluster, 1, k) {
+		return s.damaged(itemsTable, "puts item %s in cluster %s of %d", key, cluster, k)
 	}
 	p.Labels = append(p.Labels, int32(cluster.Word-1))
 
@@ -173,36 +194,40 @@ func (s *items) add(row [rowWidth]cell.Value) error {
 			return s.damaged(itemsTable, "gives item %s cluster %s, weight %s and status %s", key, cluster, row[2], row[3])
 		}
 		p.Status, p.Strongest = append(p.Status, statuses[at]), append(p.Strongest, row[2].Float())
-	case p.Shape == shim.Axes && (!assigned || p.Width == 0):
-		p.Axes = append(p.Axes, make([]float32, p.Width)...)
-	case p.Shape == shim.Axes:
+	case p.Shape == shim.Axes && assigned && width > 0:
 		axes, err := row[2].AppendVector(p.Axes, vector.Float32)
-		if err != nil || len(axes) != len(p.Axes)+p.Width {
-			return s.damaged(itemsTable, "does not give item %s its %d coordinates", key, p.Width)
+		if err != nil || len(axes) != len(p.Axes)+width {
+			return s.damaged(itemsTable, "does not give item %s its %d coordinates", key, width)
 		}
-		p.Axes = axes
-	case !assigned && row[2].Type == cell.Null:
-		p.Weights = append(p.Weights, make([]float64, p.Width)...)
-	default:
-		return s.addWeights(key, int(cluster.Word), row)
+		for axis := range int32(width) {
+			p.Axes, p.Parts = axes, append(p.Parts, axis)
+		}
+	case p.Shape == shim.Weights && (assigned || row[2].Type != cell.Null):
+		return s.addWeights(key, cluster.Word, k)
+	}
+	if s.at += s.width(); p.Start != nil {
+		p.Start = append(p.Start, len(p.Parts))
 	}
 	return nil
 }
 
-// addWeights reads the K rows of an item, from the first.
-func (s *items) addWeights(key cell.Value, strongest int, row [rowWidth]cell.Value) (err error) {
-	sum, most, ok := 0.0, 0.0, strongest > 0
-	for cluster := 1; cluster <= s.K && ok; cluster++ {
-		if cluster > 1 {
-			if row, ok, err = s.row(); err != nil {
-				return err
-			}
+// addWeights reads the rows of an item: one for each of k clusters, or some of them if they are many.
+func (s *items) addWeights(key cell.Value, strongest int64, k int) error {
+	p, row := &s.page, &s.row
+	group, first := row[4].Word, len(p.Parts)
+	sum, most, own, last, ok := 0.0, 0.0, -1.0, 0, true
+	for ok && s.batch.Len() > 0 && row[4].Word == group && cell.Compare(row[0], key) == 0 {
+		ok = isCount(row[2], last+1, k) && isWeight(row[3])
+		w := row[3].Float()
+		if sum, most, last = sum+w, max(most, w), int(row[2].Word); row[2].Word == strongest {
+			own = w
 		}
-		ok = ok && cell.Compare(row[0], key) == 0 && cell.Compare(row[2], cell.Int(cluster)) == 0 && isWeight(row[3])
-		sum, most = sum+row[3].Float(), max(most, row[3].Float())
-		s.page.Weights = append(s.page.Weights, row[3].Float())
+		p.Parts, p.Weights, s.at = append(p.Parts, int32(last-1)), append(p.Weights, w), s.at+s.width()
+		if err := s.peek(); err != nil {
+			return err
+		}
 	}
-	if w := s.page.Weights; !ok || math.Abs(sum-1) > slack || w[len(w)-s.K+strongest-1] < most-slack {
+	if p.Start = append(p.Start, len(p.Parts)); !ok || math.Abs(sum-1) > slack || own < most-slack || k <= engine.MostDense && len(p.Parts)-first != k {
 		return s.damaged(weightsTable, "does not give item %s weights that fit its cluster and sum to 1", key)
 	}
 	return nil

@@ -12,21 +12,26 @@ import (
 	"github.com/sqlcluster/sqlcluster/sql/internal/shim"
 )
 
-// maxWidth bounds the clusters and the axes that a file may claim, and so what
-// is allocated for one item. It is far above what any fit gives.
-const maxWidth = 10000
+const (
+	// maxAxes bounds those that a file may claim. It is far above what any fit gives.
+	maxAxes = 10000
+	// MostLineages bounds the lineages that a file may claim, far short of where a count would overflow.
+	MostLineages = 1 << 60
+)
 
 // Model is a stored model, open for reading. Until it is closed, it is not
 // changed by what other connections commit.
 type Model struct {
 	Place
 	Origin Origin
-	K      int
+	// K is the number of clusters, or under by= the most in any group.
+	K int
 	// Checksum identifies the predictor.
 	Checksum string
 
-	axes, items, aliases int
-	meta                 map[string]cell.Value
+	format, axes, items, aliases int
+	grouped                      bool
+	meta                         map[string]cell.Value
 	// snapshot is a read left in progress.
 	snapshot *shim.Stmt
 }
@@ -77,16 +82,16 @@ func (m *Model) Close() { m.snapshot.Close() }
 
 // Intact returns an error unless every shadow table is there and is ours.
 func (p Place) Intact() error {
-	ours, err := p.survey()
+	found, err := p.survey()
 	if err != nil {
 		return err
 	}
-	return p.intact(ours)
+	return p.intact(found)
 }
 
-func (p Place) intact(ours map[string]bool) error {
-	for _, s := range shadows {
-		if !ours[s.suffix] {
+func (p Place) intact(found survey) error {
+	for _, s := range layout(found.grouped) {
+		if !found.ours[s.suffix] {
 			return &damage{p.Name, fmt.Sprintf("table %q is missing or is not the model's own", p.name(s.suffix)), "drop it and create it again"}
 		}
 	}
@@ -100,12 +105,12 @@ func (m *Model) open() (err error) {
 	if err := m.snapshot.Hold(); err != nil {
 		return err
 	}
-	ours, err := m.survey()
+	found, err := m.survey()
 	if err != nil {
 		return err
 	}
 	// The format comes first, as a newer one may have other tables.
-	if ours[metaTable] {
+	if m.grouped = found.grouped; found.ours[metaTable] {
 		rows, err := m.Conn.Query("SELECT name, value FROM " + m.table(metaTable))
 		if err != nil {
 			return err
@@ -117,7 +122,7 @@ func (m *Model) open() (err error) {
 	if v := m.meta["format"]; v.Type == cell.Integer && v.Word > format {
 		return fmt.Errorf("model %q is in format %d, and this version reads up to format %d; upgrade fuzzycluster", m.Name, v.Word, format)
 	}
-	if err := m.intact(ours); err != nil {
+	if err := m.intact(found); err != nil {
 		return err
 	}
 
@@ -126,14 +131,14 @@ func (m *Model) open() (err error) {
 		to        *int
 		low, high int
 	}{
-		{"format", new(int), 1, format}, {"k", &m.K, 0, maxWidth}, {"axes", &m.axes, 0, maxWidth},
+		{"format", &m.format, 1, format}, {"k", &m.K, 0, math.MaxInt32}, {"axes", &m.axes, 0, maxAxes},
 		{"items", &m.items, 0, math.MaxInt32}, {"aliases", &m.aliases, 0, math.MaxInt32},
 	} {
 		if *field.to, err = m.integer(field.name, field.low, field.high); err != nil {
 			return err
 		}
 	}
-	if m.Checksum = m.meta["checksum"].Text(); json.Unmarshal(m.meta["origin"].Bytes, &m.Origin) != nil {
+	if m.Checksum = m.meta["checksum"].Text(); json.Unmarshal(m.meta["origin"].Bytes, &m.Origin) != nil || m.grouped != (m.Origin.By != "") {
 		return m.damaged(metaTable, "has %s for the origin", m.meta["origin"])
 	}
 	for column, elements := range m.Origin.Vectors {
@@ -152,36 +157,78 @@ func (m *Model) integer(name string, low, high int) (int, error) {
 	return int(v.Word), nil
 }
 
+// LastLineage returns the highest lineage that was ever given, or 0 if that is lost. Every table must be there.
+func (p Place) LastLineage() (int64, error) {
+	rows, err := p.Conn.Query("SELECT max(value) FROM (SELECT value FROM "+p.table(metaTable)+" WHERE name = 'lineages' UNION ALL "+
+		"SELECT value FROM "+p.table(factsTable)+" WHERE listing = 'fuzzy_certainties' AND name = 'lineage') "+
+		"WHERE typeof(value) = 'integer' AND value BETWEEN 0 AND ?", int64(MostLineages))
+	if err != nil {
+		return 0, err
+	}
+	return rows[0][0].Word, nil
+}
+
+// scan passes the rows of a query to take, a batch at a time.
+func (m *Model) scan(query string, take func(batch *cell.List) error, parameters ...any) error {
+	statement, err := m.Conn.Prepare(query)
+	if err != nil {
+		return err
+	}
+	defer statement.Close()
+	for err = statement.Start(parameters...); err == nil; {
+		var batch *cell.List
+		if batch, err = statement.Read(); err != nil || batch.Len() == 0 {
+			break
+		}
+		err = take(batch)
+	}
+	return err
+}
+
+// joinGroups is the SQL that gives the table of items, as i, that of the groups, as g.
+func (m *Model) joinGroups() string {
+	return " LEFT JOIN " + m.table(groupsTable) + " AS g ON g.by_number = i.by_number"
+}
+
+// Predates reports whether a table function is newer than the model.
+func (m *Model) Predates(listing string) bool {
+	_, kept := m.meta[linesOf(listing)]
+	return !kept && m.format < format
+}
+
 // Listing returns the rows that were kept for a table function. A column that
-// is newer than the model is NULL throughout.
+// was not kept is NULL throughout.
 func (m *Model) Listing(name string, columns []string) (values cell.List, err error) {
+	if m.Predates(name) {
+		return values, fmt.Errorf("model %q is older than this function; rebuild it", m.Name)
+	}
 	lines, err := m.integer(linesOf(name), 0, math.MaxInt32)
 	if err != nil {
 		return values, err
 	}
-	facts, err := m.Conn.Query("SELECT line, name, value FROM "+m.table(factsTable)+" WHERE listing = ? ORDER BY line, name", name)
-	if err != nil {
-		return values, err
-	}
 	broken := m.damaged(factsTable, "does not hold the %d whole rows of %s", lines, name)
-	if lines == 0 && len(facts) == 0 {
-		return values, nil
-	}
-	if lines == 0 || len(facts) == 0 || len(facts)%lines != 0 {
-		return values, broken
-	}
-	width := len(facts) / lines
-	for line := range lines {
-		row := make([]cell.Value, len(columns))
-		for i, fact := range facts[line*width:][:width] {
-			if cell.Compare(fact[0], cell.Int(line+1)) != 0 || cell.Compare(fact[1], facts[i][1]) != 0 {
-				return values, broken
+	// Every line must have the names of the first.
+	var names []string
+	line, next := 0, 0
+	err = m.scan("SELECT line, name, value FROM "+m.table(factsTable)+" WHERE listing = ? ORDER BY line, name", func(batch *cell.List) error {
+		for at := 0; at < batch.Len(); at, next = at+3, next+1 {
+			if cell.Compare(batch.At(at), cell.Int(line+1)) == 0 && next == len(names) {
+				line, next, values.Cells = line+1, 0, append(values.Cells, make([]cell.Cell, len(columns))...)
 			}
-			if at := slices.Index(columns, fact[1].Text()); at >= 0 {
-				row[at] = fact[2]
+			if line == 1 {
+				names = append(names, batch.At(at+1).Text())
+			}
+			if cell.Compare(batch.At(at), cell.Int(line)) != 0 || next >= len(names) || names[next] != string(batch.At(at+1).Bytes) {
+				return broken
+			}
+			if column := slices.Index(columns, names[next]); column >= 0 {
+				values.Set((line-1)*len(columns)+column, batch.At(at+2))
 			}
 		}
-		values.Append(row...)
+		return nil
+	}, name)
+	if err == nil && (line != lines || next != len(names)) {
+		err = broken
 	}
-	return values, nil
+	return values, err
 }

@@ -26,6 +26,7 @@ const (
 	aliasesTable   = "fcaliases"
 	factsTable     = "fcfacts"
 	predictorTable = "fcmodel"
+	groupsTable    = "fcgroups"
 )
 
 type shadow struct {
@@ -34,7 +35,8 @@ type shadow struct {
 	definition string
 }
 
-var shadows = []shadow{
+// plain has the tables of a model without by=.
+var plain = []shadow{
 	{metaTable, 2, "(name TEXT PRIMARY KEY, value) WITHOUT ROWID"},
 	{itemsTable, 5, "(item PRIMARY KEY, cluster INTEGER, weight REAL, status TEXT, axes BLOB) WITHOUT ROWID"},
 	{weightsTable, 3, "(item, cluster INTEGER, weight REAL, PRIMARY KEY(item, cluster)) WITHOUT ROWID"},
@@ -43,9 +45,27 @@ var shadows = []shadow{
 	{predictorTable, 2, "(part INTEGER PRIMARY KEY, bytes BLOB)"},
 }
 
+// grouped has those of a model with by=, in which an item may be in several groups.
+// They refer to a group by number, as a value may be NULL and a key may not.
+var grouped = []shadow{
+	plain[0],
+	{itemsTable, 6, "(item, cluster INTEGER, weight REAL, status TEXT, axes BLOB, by_number INTEGER, PRIMARY KEY(item, by_number)) WITHOUT ROWID"},
+	{weightsTable, 4, "(item, cluster INTEGER, weight REAL, by_number INTEGER, PRIMARY KEY(item, by_number, cluster)) WITHOUT ROWID"},
+	plain[3], plain[4], plain[5],
+	{groupsTable, 4, "(by_number INTEGER PRIMARY KEY, by_value, k INTEGER, axes INTEGER)"},
+}
+
+// layout returns the tables of a model. A rebuild never changes them, as it keeps the arguments.
+func layout(isGrouped bool) []shadow {
+	if isGrouped {
+		return grouped
+	}
+	return plain
+}
+
 // IsShadow reports whether a model owns the table with its name and this suffix.
 func IsShadow(suffix string) bool {
-	return slices.ContainsFunc(shadows, func(s shadow) bool { return request.Same(s.suffix, suffix) })
+	return slices.ContainsFunc(grouped, func(s shadow) bool { return request.Same(s.suffix, suffix) })
 }
 
 // Place is where a model is stored.
@@ -58,24 +78,35 @@ func (p Place) name(suffix string) string { return p.Name + "_" + suffix }
 
 func (p Place) table(suffix string) string { return shim.Quote(p.Schema, p.name(suffix)) }
 
-// survey says which of the shadow tables' names are taken. Such a name maps to
-// true if its table is defined as ours, and to false if it is someone else's.
-func (p Place) survey() (map[string]bool, error) {
-	names := make([]any, len(shadows))
-	for i, s := range shadows {
+// survey is what a schema holds under the names of a model's shadow tables.
+type survey struct {
+	// ours has each suffix that is taken: true if its table is defined as ours, and false if it is someone else's.
+	ours    map[string]bool
+	grouped bool
+}
+
+func (p Place) survey() (survey, error) {
+	names := make([]any, len(grouped))
+	for i, s := range grouped {
 		names[i] = p.name(s.suffix)
 	}
 	rows, err := p.Conn.Query("SELECT name, sql, type = 'table' AND rootpage > 0 FROM "+shim.Quote(p.Schema, "sqlite_master")+
 		" WHERE type <> 'trigger' AND name COLLATE NOCASE IN ("+placeholders(len(names))+")", names...)
-	ours := map[string]bool{}
+	found := survey{ours: map[string]bool{}}
 	for _, row := range rows {
-		for _, s := range shadows {
-			if request.Same(row[0].Text(), p.name(s.suffix)) {
-				ours[s.suffix] = row[2].Word != 0 && strings.HasSuffix(squeezed.Replace(row[1].Text()), squeezed.Replace(s.definition))
-			}
+		i := slices.IndexFunc(grouped, func(s shadow) bool { return request.Same(row[0].Text(), p.name(s.suffix)) })
+		if i < 0 {
+			continue
+		}
+		text := squeezed.Replace(row[1].Text())
+		is := func(s shadow) bool {
+			return row[2].Word != 0 && strings.HasSuffix(text, squeezed.Replace(s.definition))
+		}
+		if found.ours[grouped[i].suffix] = i < len(plain) && is(plain[i]); !found.ours[grouped[i].suffix] && is(grouped[i]) {
+			found.ours[grouped[i].suffix], found.grouped = true, true
 		}
 	}
-	return ours, err
+	return found, err
 }
 
 // squeezed forgives a tool that has laid a definition out afresh.
@@ -84,10 +115,10 @@ var squeezed = strings.NewReplacer(" ", "", "\n", "", "\r", "", "\t", "", `"`, "
 func placeholders(n int) string { return strings.Repeat(", ?", n)[2:] }
 
 // Vacant returns an error if a name that the model needs is taken.
-func (p Place) Vacant() error {
+func (p Place) Vacant(isGrouped bool) error {
 	taken, err := p.survey()
-	for _, s := range shadows {
-		if _, ok := taken[s.suffix]; ok {
+	for _, s := range layout(isGrouped) {
+		if _, ok := taken.ours[s.suffix]; ok {
 			return fmt.Errorf("model %q needs the name %q for a table of its own, and that name is taken", p.Name, p.name(s.suffix))
 		}
 	}
@@ -95,8 +126,11 @@ func (p Place) Vacant() error {
 }
 
 // Create makes the shadow tables, empty.
-func (p Place) Create() error {
-	for _, s := range shadows {
+func (p Place) Create(isGrouped bool) error {
+	if err := p.Vacant(isGrouped); err != nil {
+		return err
+	}
+	for _, s := range layout(isGrouped) {
 		if err := p.Conn.Exec("CREATE TABLE " + p.table(s.suffix) + s.definition); err != nil {
 			return err
 		}
@@ -106,9 +140,9 @@ func (p Place) Create() error {
 
 // eachOwned runs a statement for each shadow table that is there and is ours.
 func (p Place) eachOwned(statement func(suffix string) string) error {
-	ours, err := p.survey()
-	for _, s := range shadows {
-		if err == nil && ours[s.suffix] {
+	found, err := p.survey()
+	for _, s := range grouped {
+		if err == nil && found.ours[s.suffix] {
 			err = p.Conn.Exec(statement(s.suffix))
 		}
 	}
@@ -123,7 +157,11 @@ func (p Place) Drop() error {
 // Rename renames the shadow tables.
 func (p Place) Rename(name string) error {
 	to := Place{p.Conn, p.Schema, name}
-	if err := to.Vacant(); err != nil {
+	found, err := p.survey()
+	if err == nil {
+		err = to.Vacant(found.grouped)
+	}
+	if err != nil {
 		return err
 	}
 	// A newer format may have tables that would be left behind.

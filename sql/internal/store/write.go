@@ -28,6 +28,8 @@ type Origin struct {
 	Vectors map[string]vector.Type `json:"vectors,omitempty"`
 	// Input is the option of that name.
 	Input string `json:"input"`
+	// By is the column that the option of that name gives, if any.
+	By string `json:"by,omitempty"`
 }
 
 // Listing is the rows of a table function that is not about single items.
@@ -37,13 +39,23 @@ type Listing struct {
 	Values  cell.List
 }
 
+// Group is the clustering of one value of by=, or without that option of the whole source.
+type Group struct {
+	Value  cell.Value
+	Result *engine.Result
+}
+
 // Contents is everything that a model keeps.
 type Contents struct {
-	Origin   Origin
-	Keys     cell.List
-	Result   *engine.Result
+	Origin Origin
+	Keys   cell.List
+	// GroupOf has the group of each key, or is nil without by=.
+	GroupOf  []int32
+	Groups   []Group
 	Listings []Listing
-	// Predictor is the result's Model, encoded; empty if it has none.
+	// LastLineage is the highest that was ever given.
+	LastLineage int64
+	// Predictor is the results' models, encoded; empty if they have none.
 	Predictor []byte
 }
 
@@ -56,17 +68,18 @@ const (
 
 // inserter batches the rows of one table.
 type inserter struct {
-	statement *shim.Stmt
-	rows      cell.List
-	count     int
+	statement    *shim.Stmt
+	rows         cell.List
+	width, count int
 	// failure is shared by all tables. After some errors SQLite has already
 	// rolled back, and a further write would be committed on its own.
 	failure *error
 }
 
+// add leaves out the values that the table has no columns for.
 func (t *inserter) add(row ...cell.Value) {
 	t.count++
-	if t.rows.Append(row...); t.rows.Len() >= flushCells || len(t.rows.Bytes) >= partBytes {
+	if t.rows.Append(row[:t.width]...); t.rows.Len() >= flushCells || len(t.rows.Bytes) >= partBytes {
 		t.flush()
 	}
 }
@@ -81,7 +94,7 @@ func (t *inserter) flush() {
 // Write replaces what the shadow tables hold. The caller makes that atomic.
 func (p Place) Write(c *Contents) error {
 	var failure error
-	tables := map[string]*inserter{}
+	tables, shadows := map[string]*inserter{}, layout(c.Origin.By != "")
 	for _, s := range shadows {
 		if err := p.Conn.Exec("DELETE FROM " + p.table(s.suffix)); err != nil {
 			return err
@@ -91,7 +104,7 @@ func (p Place) Write(c *Contents) error {
 			return err
 		}
 		defer statement.Close()
-		tables[s.suffix] = &inserter{statement: statement, failure: &failure}
+		tables[s.suffix] = &inserter{statement: statement, width: s.width, failure: &failure}
 	}
 	if err := p.writeItems(c, tables[itemsTable], tables[weightsTable], tables[aliasesTable]); err != nil {
 		return err
@@ -102,10 +115,13 @@ func (p Place) Write(c *Contents) error {
 
 	meta := func(name string, value any) { tables[metaTable].add(cell.String(name), cell.Of(value)) }
 	for _, l := range c.Listings {
-		width := len(l.Columns)
-		meta(linesOf(l.Name), l.Values.Len()/width)
-		for i := range l.Values.Len() {
-			tables[factsTable].add(cell.String(l.Name), cell.Int(i/width+1), cell.String(l.Columns[i%width]), l.Values.At(i))
+		meta(linesOf(l.Name), l.Values.Len()/len(l.Columns))
+		l.write(tables[factsTable])
+	}
+	k, axes := 0, 0
+	for number, g := range c.Groups {
+		if k, axes = max(k, g.Result.K), max(axes, g.Result.Axes); c.Origin.By != "" {
+			tables[groupsTable].add(cell.Int(number+1), g.Value, cell.Int(g.Result.K), cell.Int(g.Result.Axes))
 		}
 	}
 	origin, err := json.Marshal(c.Origin)
@@ -115,8 +131,9 @@ func (p Place) Write(c *Contents) error {
 	meta("format", format)
 	meta("build", rand.Text())
 	meta("origin", string(origin))
-	meta("k", c.Result.K)
-	meta("axes", c.Result.Axes)
+	meta("k", k)
+	meta("axes", axes)
+	meta("lineages", c.LastLineage)
 	meta("items", c.Keys.Len())
 	meta("aliases", tables[aliasesTable].count)
 	meta("checksum", checksum(c.Predictor))
@@ -124,6 +141,22 @@ func (p Place) Write(c *Contents) error {
 		tables[s.suffix].flush()
 	}
 	return failure
+}
+
+// write leaves out a column that is NULL throughout.
+func (l *Listing) write(facts *inserter) {
+	width, name := len(l.Columns), cell.String(l.Name)
+	kept := make([]cell.Value, width)
+	for i, c := range l.Values.Cells {
+		if c.Type != cell.Null && kept[i%width].Type == cell.Null {
+			kept[i%width] = cell.String(l.Columns[i%width])
+		}
+	}
+	for i := 0; i < l.Values.Len() && *facts.failure == nil; i++ {
+		if kept[i%width].Type != cell.Null {
+			facts.add(name, cell.Int(i/width+1), kept[i%width], l.Values.At(i))
+		}
+	}
 }
 
 func linesOf(listing string) string { return "lines of " + listing }
@@ -134,33 +167,39 @@ func checksum(predictor []byte) string {
 }
 
 func (p Place) writeItems(c *Contents, items, weights, aliases *inserter) error {
-	r, n := c.Result, c.Keys.Len()
+	n, next := c.Keys.Len(), make([]int, len(c.Groups))
 	names := aliaser{conn: p.Conn}
 	defer names.close()
 	var axes []byte
-	for i := range n {
-		if i%flushCells == 0 {
-			p.Conn.Report("storing", float64(i)/float64(n))
+	for at := range n {
+		if at%flushCells == 0 {
+			p.Conn.Report("storing", float64(at)/float64(n))
 		}
-		key, status := c.Keys.At(i), cell.String(r.Status[i].String())
+		g := int32(0)
+		if c.GroupOf != nil {
+			g = c.GroupOf[at]
+		}
+		r, i, number := c.Groups[g].Result, next[g], cell.Int(g+1)
+		next[g]++
+		key, status := c.Keys.At(at), cell.String(r.Status[i].String())
 		if label := r.Labels[i]; label < 0 {
-			items.add(key, cell.Value{}, cell.Value{}, status, cell.Value{})
+			items.add(key, cell.Value{}, cell.Value{}, status, cell.Value{}, number)
 		} else {
 			axes = axes[:0]
 			for _, x := range r.Embedding[i*r.Axes:][:r.Axes] {
 				axes = binary.LittleEndian.AppendUint32(axes, math.Float32bits(x))
 			}
-			row := r.Weights[i*r.K:][:r.K]
-			items.add(key, cell.Int(label+1), cell.Float(row[label]), status, cell.Bytes(axes))
-			for cluster, w := range row {
-				weights.add(key, cell.Int(cluster+1), cell.Float(w))
+			clusters, row := r.Row(i)
+			items.add(key, cell.Int(label+1), cell.Float(slices.Max(row)), status, cell.Bytes(axes), number)
+			for e, w := range row {
+				weights.add(key, cell.Int(clusters[e]+1), cell.Float(w), number)
 			}
 		}
 		alias, err := names.of(key)
 		if err = cmp.Or(*items.failure, err); err != nil {
 			return err
 		}
-		if cell.Compare(alias, key) != 0 {
+		if cell.Compare(alias, key) != 0 && (at == 0 || cell.Compare(c.Keys.At(at-1), key) != 0) {
 			aliases.add(alias, key)
 		}
 	}

@@ -6,19 +6,8 @@ import (
 	"github.com/sqlcluster/sqlcluster/engine/internal/wire"
 )
 
-// Format returns the oldest format that can hold the transform. Format 2 adds
-// the Stretch of each axis.
-func (t *Transform) Format() int {
-	for _, c := range t.Columns {
-		if slices.ContainsFunc(c.Axes, func(a Axis) bool { return a.Stretch != 0 }) {
-			return 2
-		}
-	}
-	return 1
-}
-
-// Write stores the transform in the given format.
-func (t *Transform) Write(w *wire.Writer, format int) {
+// Write stores the transform in format 2, which adds Literal and the Stretch of each axis.
+func (t *Transform) Write(w *wire.Writer) {
 	w.Text(t.Missing)
 	w.Text(t.Metric)
 	w.Int(len(t.Columns))
@@ -40,14 +29,13 @@ func (t *Transform) Write(w *wire.Writer, format int) {
 			w.Float64(a.Pre)
 			w.Float64(a.Shift)
 			w.Float64(a.Factor)
-			if format >= 2 {
-				w.Float64(a.Stretch)
-			}
+			w.Float64(a.Stretch)
 		}
 		w.Floats(c.Fill)
 	}
 	w.Floats(t.Origin)
 	w.Floats(t.Whiten)
+	w.Bool(t.Literal)
 }
 
 // ReadTransform loads a transform, which is safe to apply unless r.Err is set.
@@ -65,6 +53,7 @@ func ReadTransform(r *wire.Reader, format int) *Transform {
 		r.Require(false, err.Error())
 	}
 	t.Origin, t.Whiten = r.Floats(), r.Floats()
+	t.Literal = format >= 2 && r.Bool()
 	raw := t.rawDim()
 	r.Require(t.Whiten == nil || t.Metric == "mahalanobis" && len(t.Whiten) <= raw*raw && len(t.Whiten)%raw == 0,
 		"its whitening does not fit its columns")

@@ -16,6 +16,8 @@ type Settings struct {
 	KeepOrigin bool
 	// Importance multiplies the differences in the columns that it names.
 	Importance map[string]float64
+	// Literal says that distances will be held against a given length.
+	Literal bool
 }
 
 // Learned is a table with the transform that suits it.
@@ -46,7 +48,7 @@ type Learned struct {
 // Learn chooses the transform for a table.
 func Learn(env *work.Env, t *Table, s Settings) (*Learned, error) {
 	l := &Learned{
-		Transform: &Transform{Missing: s.Missing, Metric: s.Metric, Columns: make([]Coding, len(t.Columns))},
+		Transform: &Transform{Missing: s.Missing, Metric: s.Metric, Literal: s.Literal, Columns: make([]Coding, len(t.Columns))},
 		Scale:     s.Scale, Unit: 1, table: t, settings: s, shares: slices.Repeat([]float64{1}, len(t.Columns)),
 	}
 	samples := 9 * int64(len(t.Columns)) * int64(min(t.Rows, sampleRows))
@@ -176,10 +178,10 @@ func (l *Learned) scaleAlike() {
 		l.Unit = l.chooseUnit()
 	}
 	// Constant columns are dropped, unless they are all that tells a new row
-	// from the one that was fitted.
+	// from the one that was fitted, or its distance must be the true one.
 	dropConstant := false
 	for j, c := range l.Columns {
-		dropConstant = dropConstant || l.centred() && (l.width(j) > 0 || c.Kind == Vectors || len(c.Categories) > 1)
+		dropConstant = dropConstant || l.centred() && !l.Literal && (l.width(j) > 0 || c.Kind == Vectors || len(c.Categories) > 1)
 	}
 	for j := range l.Columns {
 		c := &l.Columns[j]

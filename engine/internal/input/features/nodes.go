@@ -30,7 +30,11 @@ func (l *Learned) Nodes(env *work.Env) (*Nodes, error) {
 
 func (l *Learned) merge(env *work.Env) (*Nodes, error) {
 	// The points, and for each row two sort keys, a count and three indices.
-	if err := env.Fits("scaling the columns", int64(l.table.Rows)*int64(4*l.Dim()+36+4*narrowDim)); err != nil {
+	bytes := 4*l.Dim() + 36 + 4*narrowDim
+	if l.precise() {
+		bytes += 4 * l.Dim()
+	}
+	if err := env.Fits("scaling the columns", int64(l.table.Rows)*int64(bytes)); err != nil {
 		return nil, err
 	}
 	keys := make([]uint64, len(l.rows))
@@ -54,7 +58,13 @@ func (l *Learned) merge(env *work.Env) (*Nodes, error) {
 		nodes.Of[i] = -1
 	}
 	order := make([]int32, 0, len(keys))
-	compare := func(a, b uint64) int { return slices.Compare(points.Row(int(uint32(a))), points.Row(int(uint32(b)))) }
+	compare := func(a, b uint64) int {
+		i, j, dim := int(uint32(a)), int(uint32(b)), points.Dim
+		if order := slices.Compare(points.Row(i), points.Row(j)); order != 0 || points.Rest == nil {
+			return order
+		}
+		return slices.Compare(points.Rest[i*dim:][:dim], points.Rest[j*dim:][:dim])
+	}
 	for len(keys) > 0 {
 		// A run of one hash is nearly always copies of one point.
 		run, mixed := 1, false
@@ -97,6 +107,13 @@ const narrowDim = 8
 
 // pick keeps the given distinct rows of p, in that order.
 func pick(env *work.Env, p *space.Points, rows []int32) error {
+	if p.Rest != nil {
+		rest := &space.Points{N: p.N, Dim: p.Dim, X: p.Rest}
+		if err := pick(env, rest, rows); err != nil {
+			return err
+		}
+		p.Rest = rest.X
+	}
 	if len(rows)*p.Dim <= p.N*narrowDim || len(rows) <= p.N/8 {
 		old := *p
 		p.N, p.X = len(rows), make([]float32, len(rows)*p.Dim)

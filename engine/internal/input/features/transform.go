@@ -18,7 +18,14 @@ type Transform struct {
 	Origin []float64
 	// Whiten, if not nil, has a row of raw coordinates per coordinate of a point.
 	Whiten []float64
+	// Literal says that distances will be held against a given length. Points of
+	// up to preciseDim coordinates then have a Rest.
+	Literal bool
 }
+
+// preciseDim is the most coordinates that are worth twice the memory. Among
+// more, no one difference is a large part of a distance.
+const preciseDim = 16
 
 // Coding is the treatment of one column.
 type Coding struct {
@@ -92,8 +99,14 @@ func (t *Transform) Dim() int {
 // NewPoints returns room for n points.
 func (t *Transform) NewPoints(n int) *space.Points {
 	dim := t.Dim()
-	return &space.Points{N: n, Dim: dim, X: make([]float32, n*dim), Manhattan: t.Metric == "manhattan"}
+	p := &space.Points{N: n, Dim: dim, X: make([]float32, n*dim), Manhattan: t.Metric == "manhattan"}
+	if t.precise() {
+		p.Rest = make([]float32, n*dim)
+	}
+	return p
 }
+
+func (t *Transform) precise() bool { return t.Literal && t.Dim() <= preciseDim }
 
 // Apply places every row of a table of new rows. ok is false for a row that has
 // no place: one that the rule for missing values skips, or that has no direction.
@@ -192,7 +205,9 @@ func (t *Transform) encode(env *work.Env, table *Table, census *census, rows []i
 					f = fault{int(rows[i]), 0, "the row has no direction for metric=" + t.Metric + ", and missing=error"}
 				}
 			}
-			narrow(points.Row(i), point)
+			if narrow(points.Row(i), point); points.Rest != nil {
+				keepRest(points.Rest[i*points.Dim:], points.Row(i), point)
+			}
 			if keys != nil {
 				keys[i] = hash(points.Row(i))<<32 | uint64(i)
 			}
@@ -287,5 +302,14 @@ func narrow(dst []float32, point []float64) {
 			x = math.Copysign(space.Limit, x)
 		}
 		dst[a] = float32(x + coarsen - coarsen)
+	}
+}
+
+// keepRest writes what [narrow] took from a point, but for what was beyond the limit.
+func keepRest(rest, rounded []float32, point []float64) {
+	for a, x := range point {
+		if math.Abs(x) <= space.Limit {
+			rest[a] = float32(x-float64(rounded[a])) + 0
+		}
 	}
 }

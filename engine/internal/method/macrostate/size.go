@@ -1,7 +1,6 @@
 package macrostate
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -20,7 +19,7 @@ func analyseSized(p *problem.Problem) (*analysis, error) {
 	items := floats.Sum(p.Count)
 	least, wanted := p.Opts.LeastSize(items), max(p.Opts.K, p.Opts.MinK, 1)
 	if least*float64(wanted) > items {
-		return nil, fmt.Errorf("min_size cannot be met: %d clusters of %.0f items need more than the %.0f that there are", wanted, least, items)
+		return nil, problem.Unmetf(int(items/least), "min_size cannot be met: %d clusters of %.0f items need more than the %.0f that there are", wanted, least, items)
 	}
 	q := *p
 	for refit := 0; ; refit++ {
@@ -36,10 +35,10 @@ func analyseSized(p *problem.Problem) (*analysis, error) {
 			return a, nil
 		}
 		if wanted == 1 {
-			return nil, fmt.Errorf("min_size cannot be met: the rows fall into separate groups of at most %.0f items, not %.0f", largest, least)
+			return nil, problem.Unmetf(0, "min_size cannot be met: the rows fall into separate groups of at most %.0f items, not %.0f", largest, least)
 		}
 		if q.Opts.K, q.Opts.MinK = found+wanted-a.K, 0; refit == mostRefits || q.Opts.K > min(p.N, problem.MostClusters) {
-			return nil, fmt.Errorf("min_size cannot be met: no %d clusters were found that each have %.0f items; lower min_size, or ask for fewer", wanted, least)
+			return nil, problem.Unmetf(wanted-1, "min_size cannot be met: no %d clusters were found that each have %.0f items; lower min_size, or ask for fewer", wanted, least)
 		}
 	}
 }

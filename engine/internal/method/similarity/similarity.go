@@ -5,7 +5,6 @@ package similarity
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto"
@@ -52,7 +51,7 @@ func Fit(p *problem.Problem, asMatrix bool, solve func(g *Groundwork, k int) (*p
 			g.Warnings.Addf("the neighbour graph shows %d clusters, but kernel=%s tells at most %d apart", k, q.Opts.Kernel, rank.Possible)
 			k = min(k-1, rank.Possible)
 		} else if rank != nil {
-			return nil, fmt.Errorf("with kernel=%s %w; use a smaller k or another kernel", q.Opts.Kernel, err)
+			return nil, problem.Unmetf(min(k-1, rank.Possible), "with kernel=%s %v; use a smaller k or another kernel", q.Opts.Kernel, err)
 		} else if err != nil {
 			return nil, err
 		}

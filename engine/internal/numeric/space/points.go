@@ -18,6 +18,8 @@ type Points struct {
 	N, Dim    int
 	X         []float32
 	Manhattan bool
+	// Rest, if not nil, holds what rounding took from each of X. Only [Points.Precisely] reads it.
+	Rest []float32
 }
 
 // Limit bounds a coordinate, so that a squared distance fits in a float32.
@@ -30,13 +32,36 @@ func (p *Points) Row(i int) []float32 { return p.X[i*p.Dim : (i+1)*p.Dim] }
 func (p *Points) Subset(rows []int32) *Points {
 	q := &Points{N: len(rows), Dim: p.Dim, X: make([]float32, len(rows)*p.Dim), Manhattan: p.Manhattan}
 	for i, r := range rows {
-		copy(q.Row(i), p.Row(int(r)))
+		if copy(q.Row(i), p.Row(int(r))); p.Rest != nil {
+			q.Rest = append(q.Rest, p.Rest[int(r)*p.Dim:][:p.Dim]...)
+		}
 	}
 	return q
 }
 
 // Distance returns the distance between points i and j.
 func (p *Points) Distance(i, j int) float64 { return p.DistanceTo(i, p.Row(j)) }
+
+// Precisely returns the distance between point i and point j of q, to twice the
+// digits if both have a Rest.
+func (p *Points) Precisely(i int, q *Points, j int) float64 {
+	if p.Rest == nil || q.Rest == nil {
+		return p.DistanceTo(i, q.Row(j))
+	}
+	var sum float64
+	for d := range p.Dim {
+		a, b := i*p.Dim+d, j*p.Dim+d
+		if diff := float64(p.X[a]) - float64(q.X[b]) + (float64(p.Rest[a]) - float64(q.Rest[b])); p.Manhattan {
+			sum += math.Abs(diff)
+		} else {
+			sum += diff * diff
+		}
+	}
+	if p.Manhattan {
+		return sum
+	}
+	return math.Sqrt(sum)
+}
 
 // DistanceTo returns the distance between point i and q.
 func (p *Points) DistanceTo(i int, q []float32) float64 {

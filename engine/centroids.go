@@ -1,0 +1,70 @@
+package engine
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
+)
+
+// Centroids returns the mean of a column of vectors in each cluster: K vectors, end
+// to end. The table is that of the fit. An item counts by its weight in the cluster
+// and by its prior weight, and a missing vector not at all. The mean of none is NaN.
+func (r *Result) Centroids(ctx context.Context, t *Table, column int) (means []float32, err error) {
+	defer recoverAs(&err)
+	table, err := t.checked()
+	switch {
+	case err != nil:
+		return nil, err
+	case table.Rows != len(r.Labels) || t.Weights != nil && len(t.Weights) != table.Rows:
+		return nil, fmt.Errorf("the table is not that of the fit, which had %d rows", len(r.Labels))
+	case column < 0 || column >= len(t.Columns) || t.Columns[column].Width == 0:
+		return nil, fmt.Errorf("column %d of the table does not hold vectors", column)
+	}
+	width, vectors, weights := t.Columns[column].Width, t.Columns[column].Vectors, r.matrix()
+	shares, heaviest := make([]float64, table.Rows), 0.0
+	for i, label := range r.Labels {
+		if label >= 0 && !slices.ContainsFunc(vectors[i*width:][:width], func(x float32) bool { return math.IsNaN(float64(x)) }) {
+			if shares[i] = 1; t.Weights != nil {
+				shares[i] = t.Weights[i]
+			}
+			heaviest = max(heaviest, shares[i])
+		}
+	}
+	mass := make([]float64, r.K)
+	for i := range shares {
+		if shares[i] > 0 {
+			shares[i] /= heaviest
+			weights.AddTo(mass, i, shares[i])
+		}
+	}
+	// A pass over a cache line of each vector keeps the sums small, however many the clusters.
+	const span = 16
+	means, sums := make([]float32, r.K*width), make([][span]float64, r.K)
+	for first := 0; first < width; first += span {
+		clear(sums)
+		count := min(span, width-first)
+		for i, share := range shares {
+			if i%problem.Grain == 0 && ctx.Err() != nil {
+				return nil, ctx.Err()
+			}
+			clusters, row := weights.Row(i)
+			for e, w := range row {
+				if w *= share; w > 0 {
+					sum := &sums[clusters[e]]
+					for a, x := range vectors[i*width+first:][:count] {
+						sum[a] += w * float64(x)
+					}
+				}
+			}
+		}
+		for c := range sums {
+			for a, sum := range sums[c][:count] {
+				means[c*width+first+a] = float32(sum / mass[c])
+			}
+		}
+	}
+	return means, nil
+}

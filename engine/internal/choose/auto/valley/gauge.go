@@ -1,0 +1,28 @@
+package valley
+
+// MaxLeak is the most of its flux that may cross a real cluster's whole border.
+const MaxLeak = maxLeak
+
+// Gauge measures single boundaries, where clusters are too many for a
+// [Partition]. It serves one goroutine, and is made before they start.
+type Gauge struct {
+	terrain *Terrain
+	place   []int32
+	inside  *interior
+}
+
+// NewGauge returns a gauge for the terrain.
+func (t *Terrain) NewGauge() *Gauge {
+	t.totals()
+	return &Gauge{terrain: t, place: make([]int32, t.Flux.N)}
+}
+
+// Enter moves the gauge into the cluster of the given members.
+func (g *Gauge) Enter(members, label []int32) {
+	g.inside = g.terrain.interior(members, func(i int32) int32 { return label[i] }, g.place)
+}
+
+// Towards weighs the boundary with another cluster, given the flux across it and the nodes on both sides.
+func (g *Gauge) Towards(other int32, flux, nodes float64) Evidence {
+	return g.terrain.Chance.weigh(g.inside.profile(other), flux, nodes)
+}

@@ -1,0 +1,63 @@
+package divide
+
+import (
+	"slices"
+
+	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/valley"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
+	"github.com/sqlcluster/sqlcluster/engine/internal/work"
+)
+
+// tied returns the terrain with each edge weighed by how far its ends have the
+// same neighbours: the square of their structural similarity (Xu, Yuruk, Feng and
+// Schweiger 2007). Among thousands of clusters many have fewer rows than a list of
+// neighbours. In many dimensions the rest of the list is hardly farther, but it
+// is different for each row.
+func tied(env *work.Env, t *valley.Terrain) (*valley.Terrain, error) {
+	g := t.Flux
+	links := func(v int) int { return g.Start[v+1] - g.Start[v] }
+	edges, marks := make([][]graph.Edge, work.Chunks(g.N, grain)), make([][]int32, env.Threads)
+	err := env.For(g.N, grain, func(lo, hi, worker int) {
+		if marks[worker] == nil {
+			marks[worker] = make([]int32, g.N)
+		}
+		mark := marks[worker] // 1 + the node whose neighbour each is
+		for v := lo; v < hi && env.Err() == nil; v++ {
+			to, w := g.Row(v)
+			for _, j := range to {
+				mark[j] = int32(v) + 1
+			}
+			for e, j := range to {
+				// The end with more links does the work, so a hub's list is not read for each.
+				if other := links(int(j)); other > len(to) || other == len(to) && int(j) > v {
+					continue
+				}
+				shared := 2.0 // the ends themselves
+				beyond, _ := g.Row(int(j))
+				for _, u := range beyond {
+					if mark[u] == int32(v)+1 {
+						shared++
+					}
+				}
+				alike := shared * shared / (float64(len(to)+1) * float64(len(beyond)+1))
+				edges[lo/grain] = append(edges[lo/grain], graph.Edge{A: int32(v), B: j, W: w[e] * alike})
+			}
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	return reweighed(t, edges), nil
+}
+
+// reweighed returns a terrain with other edges, on which each node is as noisy as before for its size.
+func reweighed(t *valley.Terrain, edges [][]graph.Edge) *valley.Terrain {
+	flux := graph.FromEdges(t.Flux.N, slices.Concat(edges...))
+	noise, was := flux.Degrees(), t.Flux.Degrees()
+	for v, now := range noise {
+		if now > 0 {
+			noise[v] = t.Noise[v] * (now / was[v]) * (now / was[v])
+		}
+	}
+	return &valley.Terrain{Flux: flux, Noise: noise, Step: t.Step, Rows: t.Rows, Chance: t.Chance}
+}

@@ -1,0 +1,76 @@
+// Package radius is radius=: rows within a distance of each other share a
+// cluster, and rows that no chain of such steps joins do not.
+package radius
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sqlcluster/sqlcluster/engine/internal/kernel/neighbors"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/membership"
+	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
+)
+
+// soundRecall is the share of links below which an approximate search is worth a warning.
+const soundRecall = 0.95
+
+// Fit clusters one or more nodes.
+func Fit(p *problem.Problem) (*problem.Solution, error) {
+	sets, recall, err := chains(p)
+	if err != nil {
+		return nil, err
+	}
+	label, count := sets.Labels()
+	s := &problem.Solution{Objective: math.NaN(), Converged: true, Components: count}
+	if p.Opts.MinSize == 0 && p.Opts.MinShare == 0 {
+		s.Facts = []problem.Fact{{Name: "min_size", Value: int64(1)}}
+	}
+	if !math.IsNaN(recall) {
+		s.Facts = append(s.Facts, problem.Fact{Name: "neighbor_recall", Value: recall})
+	}
+	if recall < soundRecall {
+		s.Warnings.Addf("the rows vary in so many directions that the search joined only about %.0f%% of the pairs within the radius", 100*recall)
+	}
+	least, number := p.Opts.LeastSize(floats.Sum(p.Count)), make([]int32, count)
+	for c, size := range graph.Group(label, count).Sum(p.Count) {
+		if number[c] = -1; size >= least {
+			number[c] = int32(s.K)
+			s.K++
+		}
+	}
+	for v, c := range label {
+		label[v] = number[c]
+	}
+	switch {
+	case s.K == 0:
+		s.Warnings.Addf("no chain of steps within the radius joins the %.0f items of min_size, so every item is an outlier", least)
+	case count == 1:
+		s.Warnings.Add(problem.OneCluster("steps within the radius join all the items"))
+	case float64(count) == floats.Sum(p.Count):
+		s.Warnings.Add("no two items are within the radius, so each is a cluster")
+	}
+	if err := p.Env.Fits("the weights", int64(p.N)*membership.RowBytes(s.K)); err != nil {
+		return nil, err
+	}
+	s.Adopt(membership.FromLabels(s.K, label), p.N)
+	return s, nil
+}
+
+// chains joins the nodes. The recall is NaN if no pair can have been missed.
+func chains(p *problem.Problem) (sets graph.Sets, recall float64, err error) {
+	if p.Points != nil {
+		return neighbors.Chains(p.Env, p.Points, p.Radius)
+	}
+	sets = graph.NewSets(p.N)
+	for v := 0; v < p.N && (v%problem.Grain != 0 || p.Env.Err() == nil); v++ {
+		to, distance := p.Edges.Row(v)
+		for e, j := range to {
+			if distance[e] <= p.Radius {
+				sets.Join(int32(v), j)
+			}
+		}
+	}
+	return sets, math.NaN(), p.Env.Err()
+}
