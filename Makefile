@@ -33,7 +33,7 @@ NODE_PACKAGES := $(BUILD)/node/node_modules/better-sqlite3/build/Release/better_
 CHECKS := test-portable test-race test-sanitize test-cycles test-node test-install
 
 .PHONY: all $(LIBRARY) $(PROGRAM) demo picture install uninstall dist clean check lint-tools node-tools lint test $(CHECKS) fuzz \
-	bench bench-interrupt bench-growth bench-predict quality
+	bench bench-interrupt bench-growth bench-predict bench-groups quality
 
 all: $(LIBRARY) $(PROGRAM)
 
@@ -138,6 +138,9 @@ bench-growth: $(LIBRARY)
 
 bench-predict: $(LIBRARY)
 	$(MEASURE) ./ext -bench Predict
+
+bench-groups: $(LIBRARY)
+	$(SYSTEM_PYTHON) bench/groups.py
 
 quality: all
 	$(if $(DATA),,$(error say where the labelled tables are: make quality DATA=folder))

@@ -17,6 +17,7 @@ class Run:
     lines: list[str]
     seconds: float
     peak_mb: int
+    cpu: float  # seconds of user and system time
 
 
 @contextmanager
@@ -33,12 +34,13 @@ def stored(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> Iterator[st
 def run(database: str, query: str) -> Run:
     """Run one query in a process of its own. GNU time reports the peak memory."""
     start = time.perf_counter()
-    done = subprocess.run(["/usr/bin/time", "-f", "%M", "sqlite3", "-bail", database, f".load {LIBRARY}", query],
+    done = subprocess.run(["/usr/bin/time", "-f", "%U %S %M", "sqlite3", "-bail", database, f".load {LIBRARY}", query],
                           capture_output=True, text=True)
     seconds = time.perf_counter() - start
     if done.returncode:
         raise RuntimeError(done.stderr.partition("\n")[0])
-    return Run(done.stdout.split(), seconds, int(done.stderr.split()[-1]) // 1024)
+    user, system, kilobytes = done.stderr.split()[-3:]
+    return Run(done.stdout.split(), seconds, int(kilobytes) // 1024, float(user) + float(system))
 
 
 def call(function: str, arguments: Sequence[str]) -> str:
