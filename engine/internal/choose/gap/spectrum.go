@@ -46,7 +46,7 @@ func (g *search) solveWithinRange(m int) (err error) {
 	// preconditioning allows and typical ones, which must not be flattened.
 	const cuts, deepest = 3, 200
 	for cut := 0; ; cut++ {
-		if g.pairs, err = eigen.Smallest(g.p.Env, g.net.Graph, g.net.Pi, m, eigen.Options{Tol: tolerance}); err != nil || m <= g.components {
+		if g.pairs, err = eigen.Smallest(g.p.Env, g.net.Graph, g.net.Pi, m, eigen.Options{Tol: tolerance, LAPACK: true}); err != nil || m <= g.components {
 			return err
 		}
 		excess := published.Excess(g.net.Graph, g.net.Pi, g.pairs.Values[g.components])

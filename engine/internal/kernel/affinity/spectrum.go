@@ -75,7 +75,7 @@ func Largest(env *work.Env, weight []float64, apply Operator, count int, tol flo
 			return err
 		}
 		return dense.Each(env, n, func(i int) { floats.Scale(root[i], out.Row(i)) })
-	}, count, eigen.Options{Tol: tol})
+	}, count, eigen.Options{Tol: tol, LAPACK: true})
 	if err != nil {
 		return nil, err
 	}
@@ -153,7 +153,7 @@ func Solve(env *work.Env, a dense.Matrix) ([]float64, dense.Matrix, error) {
 	n := a.Rows
 	pairs, err := eigen.Largest(env, n, func(dst, src []float64, cols int) error {
 		return dense.Mul(env, dense.Wrap(dst, n, cols), a, dense.Wrap(src, n, cols))
-	}, n, eigen.Options{})
+	}, n, eigen.Options{LAPACK: true})
 	if err != nil {
 		return nil, a, err
 	}

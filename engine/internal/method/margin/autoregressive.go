@@ -102,7 +102,7 @@ func (a *Autoregression) amongSlowModes(env *work.Env, k, modes int) (*Relaxatio
 		// The floor keeps the rates of nearly isolated items within the solver's range.
 		mass[i] = max(d/scale*d/scale/a.Count[i], 1e-4*d/scale)
 	}
-	pairs, err := eigen.Smallest(env, a.Graph, mass, modes, eigen.Options{Tol: a.Tol})
+	pairs, err := eigen.Smallest(env, a.Graph, mass, modes, eigen.Options{Tol: a.Tol, LAPACK: true})
 	if err != nil {
 		return nil, 0, err
 	}

@@ -25,7 +25,7 @@ type Cut struct {
 
 // Relax follows Theorem 1.
 func (c *Cut) Relax(env *work.Env, k int) (*Relaxation, error) {
-	pairs, err := eigen.Smallest(env, c.Graph, c.Pi, k, eigen.Options{Tol: c.Tol})
+	pairs, err := eigen.Smallest(env, c.Graph, c.Pi, k, eigen.Options{Tol: c.Tol, LAPACK: true})
 	if err != nil {
 		return nil, err
 	}

@@ -109,7 +109,7 @@ func (g *Groundwork) Matrix(k int, weight []float64) (*affinity.Matrix, error) {
 	if err != nil {
 		return nil, err
 	}
-	modes, err := eigen.Smallest(g.Env, net.Graph, net.Pi, k, eigen.Options{Tol: ModeTol})
+	modes, err := eigen.Smallest(g.Env, net.Graph, net.Pi, k, eigen.Options{Tol: ModeTol, LAPACK: true})
 	if err != nil {
 		return nil, err
 	}

@@ -22,6 +22,9 @@ type Options struct {
 	// Tol bounds each pair's residual, relative to its eigenvalue; the
 	// eigenvalues are then right to about Tol². The default is 1e-6.
 	Tol float64
+	// LAPACK has small problems solved in full. Where eigenvalues are equal any basis
+	// is right, but the answers of the papers' methods depend on getting the same one.
+	LAPACK bool
 }
 
 func (o Options) tol() float64 { return cmp.Or(o.Tol, 1e-6) }

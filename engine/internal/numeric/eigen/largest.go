@@ -30,7 +30,7 @@ func Largest(env *work.Env, n int, apply func(dst, src []float64, cols int) erro
 	if solvedDensely(n, blockWidth(m)) {
 		solve = solveOperator
 	}
-	values, vectors, converged, err := solve(env, n, negated, m, o.tol())
+	values, vectors, converged, err := solve(env, n, negated, m, o)
 	if err != nil {
 		return nil, err
 	}
@@ -43,7 +43,7 @@ func Largest(env *work.Env, n int, apply func(dst, src []float64, cols int) erro
 	return p, nil
 }
 
-func solveOperator(_ *work.Env, n int, apply func(dst, src dense.Matrix) error, _ int, _ float64) ([]float64, dense.Matrix, bool, error) {
+func solveOperator(_ *work.Env, n int, apply func(dst, src dense.Matrix) error, m int, o Options) ([]float64, dense.Matrix, bool, error) {
 	identity, a := dense.New(n, n), dense.New(n, n)
 	for i := range n {
 		identity.Row(i)[i] = 1
@@ -51,11 +51,11 @@ func solveOperator(_ *work.Env, n int, apply func(dst, src dense.Matrix) error, 
 	if err := apply(a, identity); err != nil {
 		return nil, a, false, err
 	}
-	values, vectors, err := symmetricEigen(a)
+	values, vectors, err := lowestEigen(a, m, o)
 	return values, vectors, true, err
 }
 
-func iterateOperator(env *work.Env, n int, apply func(dst, src dense.Matrix) error, m int, tol float64) ([]float64, dense.Matrix, bool, error) {
+func iterateOperator(env *work.Env, n int, apply func(dst, src dense.Matrix) error, m int, o Options) ([]float64, dense.Matrix, bool, error) {
 	x := dense.New(n, blockWidth(m))
 	randomize(env, x)
 	it, err := newIteration(env, pencil{
@@ -66,7 +66,7 @@ func iterateOperator(env *work.Env, n int, apply func(dst, src dense.Matrix) err
 		},
 		confine: func(dense.Matrix) error { return nil },
 		allowance: func(values []float64, _ int) float64 {
-			bound := tol * max(math.Abs(values[0]), math.Abs(values[len(values)-1]))
+			bound := o.tol() * max(math.Abs(values[0]), math.Abs(values[len(values)-1]))
 			return bound * bound
 		},
 	}, x)

@@ -38,7 +38,7 @@ func Smallest(env *work.Env, g *graph.Graph, pi []float64, m int, o Options) (*P
 		if err != nil {
 			return nil, err
 		}
-		if found, err = finest.solve(wanted, o.tol(), true); err != nil {
+		if found, err = finest.solve(wanted, o, true); err != nil {
 			return nil, err
 		}
 	}
@@ -63,12 +63,12 @@ type approximation struct {
 }
 
 // solve finds the wanted pairs on this level, from those of the next.
-func (l *level) solve(wanted int, tol float64, finest bool) (approximation, error) {
-	width := blockWidth(wanted)
+func (l *level) solve(wanted int, o Options, finest bool) (approximation, error) {
+	width, tol := blockWidth(wanted), o.tol()
 	if l.coarser == nil {
-		return l.solveDensely(width)
+		return l.solveDensely(width, o)
 	}
-	start, err := l.coarser.solve(wanted, max(tol, coarseTol), false)
+	start, err := l.coarser.solve(wanted, Options{Tol: max(tol, coarseTol), LAPACK: o.LAPACK}, false)
 	if err != nil {
 		return start, err
 	}
@@ -132,7 +132,7 @@ func (l *level) interpolate(start approximation, width int) (dense.Matrix, error
 
 // solveDensely solves the symmetric form of the problem, with the null vectors
 // moved above the rest of the spectrum.
-func (l *level) solveDensely(width int) (approximation, error) {
+func (l *level) solveDensely(width int, o Options) (approximation, error) {
 	a := l.denseLaplacian()
 	root, top := make([]float64, a.Rows), 0.0
 	for i, m := range l.mass {
@@ -147,11 +147,11 @@ func (l *level) solveDensely(width int) (approximation, error) {
 			}
 		}
 	}
-	values, vectors, err := symmetricEigen(a)
+	width = min(width, a.Rows-l.null.count)
+	values, vectors, err := lowestEigen(a, width, o)
 	if err != nil {
 		return approximation{}, err
 	}
-	width = min(width, a.Rows-l.null.count)
 	x := vectors.Columns(0, width)
 	for i := range x.Rows {
 		floats.Scale(1/root[i], x.Row(i))
