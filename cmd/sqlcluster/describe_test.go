@@ -213,3 +213,26 @@ func TestAMapIsDrawnWhereComponentsHideTheClusters(t *testing.T) {
 	}
 	f.contains(f.ok("t.csv", "PRAGMA query_only = 1", ".cluster k=12"), "by principal components")
 }
+
+func TestDatesAndWordsAreShownAsSuch(t *testing.T) {
+	f := newFolder(t, table("day,at,paid,x", 200, func(i int, random *rand.Rand) string {
+		return fmt.Sprintf("2024-%02d-%02dT08:00:00Z,%02d:%02d,%s%s", 1+i%2*8, 1+i%27, 6+i%2*12, i%59, []string{"no", "Yes"}[i%2], near(float64(i%2*9), 1, random))
+	}))
+	f.contains(f.ok("t.csv", ".cluster day at k=2"), "low day: 2024-01-1", "high at: 18:", "day, in days from 2024-01-01", "↑ at, in hours")
+	f.contains(f.ok("t.csv", ".cluster x paid k=2"), "high paid: 1.00", "↑ paid")
+}
+
+func TestRadiusAndVeryManyClusters(t *testing.T) {
+	f := newFolder(t, table("kind,x,y", 12000, func(i int, _ *rand.Rand) string {
+		return fmt.Sprint([]string{"a", "b", "b", "b"}[i%4], ",", max(0, i-200)*3, ",", i%2)
+	}))
+	summary := f.ok("t.csv", ".cluster x y radius=1.5", ".report r.html x y radius=1.5", ".plot p.png x y radius=1.5")
+	f.contains(f.result(summary), "11,800 clusters in 12,000 rows", "Not listed: 11,7")
+	f.contains(summary, "steps of at most radius=1.5")
+	if page := f.read("r.html"); len(page) > 2<<20 || strings.Count(page, "<article") != 60 {
+		t.Errorf("the report has %d bytes", len(page))
+	}
+	f.contains(f.ok("t.csv", "DELETE FROM t WHERE rowid < 11000", ".cluster x y radius=1 min_size=5", ".report r.html x y radius=1 min_size=5",
+		".plot p.svg x y radius=1 min_size=5"), "0 clusters", "1,001 outliers")
+	f.contains(f.ok("t.csv", "DELETE FROM t WHERE rowid <= 11000", ".cluster x categorical=kind radius=1"), "kind=a: 100% (overall 25%)")
+}

@@ -77,3 +77,11 @@ func TestAFailedExportChangesNothing(t *testing.T) {
 	f := newFolder(t, files)
 	f.contains(f.runProgram("sh", "", "-c", `"$0" - '.export birds.csv' < birds.csv`, binary).stderr, "holds the data being read")
 }
+
+func TestByIsExportedAndNotShown(t *testing.T) {
+	const setup = "CREATE TABLE t AS SELECT g, birds.rowid AS id, mass, beak FROM birds, (SELECT 'a' AS g UNION ALL SELECT NULL)"
+	f := newFolder(t, map[string]string{"birds.csv": birds()})
+	f.equal(f.ok("birds.csv", setup, ".export e t mass beak id=id by=g k=3",
+		"SELECT g, count(*), max(cluster) FROM e GROUP BY g"), "|241|3\na|241|3\n")
+	f.contains(f.run("", "birds.csv", ".cluster by=kind").stderr, `by= gives each value of "kind" a clustering of its own`)
+}

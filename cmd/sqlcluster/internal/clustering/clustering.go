@@ -14,7 +14,7 @@ import (
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/text"
 )
 
-// MostDescribed is the number of clusters, the largest, that get members and traits.
+// MostDescribed is the number of clusters, the largest, that get members and a profile.
 const MostDescribed = 60
 
 // Clustering is a clustering as it is shown. A figure that does not apply is NaN.
@@ -49,7 +49,7 @@ type Cluster struct {
 	Certainty, mass float64
 	// Members names a few typical rows, or the main nodes.
 	Members []string
-	// Profile runs parallel to [Clustering.Features].
+	// Profile runs parallel to [Clustering.Features], if the cluster is described.
 	Profile []Feature
 
 	representative any
@@ -86,7 +86,7 @@ func (c *Clustering) loadClusters(ctx context.Context) error {
 	return err
 }
 
-// Described returns the clusters that have members and traits.
+// Described returns the clusters that have members and a profile.
 func (c *Clustering) Described() []Cluster { return c.Clusters[:min(len(c.Clusters), MostDescribed)] }
 
 // cluster returns the index of the cluster that an SQL value numbers, or -1.

@@ -36,6 +36,7 @@ func (c *Clustering) loadFeatures(ctx context.Context, points map[any]*scatter.P
 	}
 	// A column gets its place when its first value shows how wide it is.
 	start, width := make([]int, len(columns)), make([]int, len(columns))
+	timings := make([]timing, len(columns))
 	// The summary has one type for all BLOBs, or one for each column.
 	types := strings.Split(c.fact("vector"), ",")
 	err = c.scan(ctx, c.selectFromSource(append(slices.Clip(columns), c.nameColumn)...), nil, func(v []any) {
@@ -53,6 +54,11 @@ func (c *Clustering) loadFeatures(ctx context.Context, points map[any]*scatter.P
 				continue
 			}
 			values := numbers(v[i+1], cmp.Or(vector.Type(types[min(slices.Index(c.Columns, column), len(types)-1)]), vector.Float32))
+			if values == nil {
+				if x, t, ok := spelt(v[i+1]); ok {
+					values, timings[i] = []float64{x}, t
+				}
+			}
 			if width[i] == 0 && len(values) > 0 {
 				start[i], width[i] = len(names), len(values)
 				for j := range values {
@@ -68,6 +74,11 @@ func (c *Clustering) loadFeatures(ctx context.Context, points map[any]*scatter.P
 			}
 		}
 	})
+	for i, t := range timings {
+		if t != untimed && width[i] == 1 {
+			names[start[i]] = c.markTimes(columns[i], t, start[i])
+		}
+	}
 	return names, scaled, err
 }
 

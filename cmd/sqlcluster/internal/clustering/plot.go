@@ -17,7 +17,7 @@ const (
 	// clarity is clearEnough, or if a map's is not greater by worthAMap.
 	clearEnough, worthAMap = 0.9, 0.05
 	// From numbered clusters on, colours alone are hard to match to a legend.
-	numbered = 6
+	numbered, mostNumbered = 6, 30
 )
 
 // loadScatter plots the source's columns or links where it can, and else the
@@ -31,10 +31,10 @@ func (c *Clustering) loadScatter(ctx context.Context) error {
 		return err
 	}
 	if len(s.Callouts) == 0 && len(c.Clusters) >= numbered {
-		s.CallClusters(len(c.Described()), func(i int) string { return strconv.Itoa(c.Clusters[i].Number) })
+		s.CallClusters(min(len(c.Clusters), mostNumbered), func(i int) string { return strconv.Itoa(c.Clusters[i].Number) })
 	}
 	if all := c.Assigned + c.Outliers; len(s.Points) < all && len(s.Points) > 0 {
-		s.Add(fmt.Sprintf("%s of the %s are drawn, some from every %s.", text.Grouped(len(s.Points)), text.Count(all, c.Item()), c.Group()))
+		s.Add(fmt.Sprintf("%s of the %s are drawn.", text.Grouped(len(s.Points)), text.Count(all, c.Item())))
 	}
 	return nil
 }

@@ -23,12 +23,28 @@ type Feature struct {
 	Shift float64
 
 	spread float64 // the overall standard deviation
+	mass   float64 // of the rows that it describes
+	timing timing
+}
+
+// Deviation writes the feature's standard deviation, if that says anything.
+func (f Feature) Deviation() string {
+	switch {
+	case f.Share || math.IsNaN(f.Mean):
+		return ""
+	case f.timing != untimed:
+		return duration(f.StdDev)
+	}
+	return text.Round(f.StdDev, 2)
 }
 
 // Average writes the feature's mean.
 func (f Feature) Average() string {
 	if f.Share {
 		return text.Percent(f.Mean)
+	}
+	if f.timing != untimed && !math.IsNaN(f.Mean) {
+		return f.timing.write(f.Mean, f.spread)
 	}
 	if f.spread == 0 || math.IsNaN(f.Mean) {
 		return text.Round(f.Mean, 3)
@@ -45,27 +61,38 @@ func (f Feature) Average() string {
 	return strconv.FormatFloat(f.Mean, 'f', max(0, int(-unit)), 64)
 }
 
+// loadProfile keeps the profiles of the described clusters, and pools those of all.
 func (c *Clustering) loadProfile(ctx context.Context) error {
-	index := map[string]int{}
+	index, described := map[string]int{}, c.Described()
 	err := c.each(ctx, "cluster, feature, mean, stddev", "fuzzy_profile", func(v []any) {
-		f := Feature{Name: text.Value(v[1]), Mean: figure(v[2]), StdDev: figure(v[3])}
-		at, known := index[f.Name]
+		name := text.Value(v[1])
+		at, known := index[name]
 		if !known {
-			at, index[f.Name] = len(c.Features), len(c.Features)
-			column := c.columnOf(f.Name)
-			share := strings.HasPrefix(f.Name, column+"=")
-			c.Features = append(c.Features, Feature{Name: f.Name, Column: column, Share: share})
-			for i := range c.Clusters {
-				c.Clusters[i].Profile = append(c.Clusters[i].Profile, Feature{Name: f.Name, Share: share, Mean: math.NaN()})
+			at, index[name] = len(c.Features), len(c.Features)
+			f := Feature{Name: name, Column: c.columnOf(name)}
+			f.Share = strings.HasPrefix(name, f.Column+"=")
+			if c.Features = append(c.Features, f); !f.Share { // among many clusters a share of 0 has no row
+				f.Mean = math.NaN()
+			}
+			for i := range described {
+				described[i].Profile = append(described[i].Profile, f)
 			}
 		}
-		if i := c.cluster(v[0]); i >= 0 {
-			f.Share = c.Features[at].Share
-			c.Clusters[i].Profile[at] = f
+		if i, mean := c.cluster(v[0]), figure(v[2]); i >= 0 && !math.IsNaN(mean) {
+			if c.Features[at].pool(mean, figure(v[3]), c.Clusters[i].mass); i < len(described) {
+				described[i].Profile[at].Mean, described[i].Profile[at].StdDev = mean, figure(v[3])
+			}
 		}
 	})
+	mass := 0.0
+	for _, cluster := range c.Clusters {
+		mass += cluster.mass
+	}
 	for at := range c.Features {
-		c.pool(at)
+		if f := &c.Features[at]; f.Share {
+			f.pool(0, 0, mass-f.mass)
+		}
+		c.findShifts(at)
 	}
 	return err
 }
@@ -83,43 +110,45 @@ func (c *Clustering) columnOf(feature string) string {
 	return feature
 }
 
-// pool derives a feature's overall mean and spread from those of the clusters,
-// by the law of total variance, and then each cluster's shift.
-func (c *Clustering) pool(at int) {
-	all, mass := &c.Features[at], 0.0
-	var parts []Cluster
-	for _, cluster := range c.Clusters {
-		if !math.IsNaN(cluster.Profile[at].Mean) {
-			parts, mass = append(parts, cluster), mass+cluster.mass
-		}
+// pool adds rows to those that a feature describes, by the law of total variance.
+func (f *Feature) pool(mean, stdDev, mass float64) {
+	if !(mass > 0) {
+		return
 	}
-	for _, part := range parts {
-		all.Mean += part.mass / mass * part.Profile[at].Mean
-	}
-	for _, part := range parts {
-		f := part.Profile[at]
-		all.StdDev = math.Hypot(all.StdDev, math.Sqrt(part.mass/mass)*math.Hypot(f.StdDev, f.Mean-all.Mean))
-	}
+	f.mass += mass
+	added := mass / f.mass
+	within := math.Hypot(math.Sqrt(1-added)*f.StdDev, math.Sqrt(added)*stdDev)
+	between := math.Sqrt(added * (1 - added))
+	f.StdDev, f.Mean = math.Hypot(within, between*mean-between*f.Mean), f.Mean+(added*mean-added*f.Mean)
+}
+
+// findShifts compares each cluster's mean of a feature with that of all the rows.
+func (c *Clustering) findShifts(at int) {
+	all := &c.Features[at]
 	// The means of a constant column differ by rounding alone.
-	if all.StdDev > 1e-12*math.Abs(all.Mean) {
-		all.spread = all.StdDev
-		for _, part := range parts {
-			f := &part.Profile[at]
-			f.Shift, f.spread = (f.Mean-all.Mean)/all.StdDev, all.StdDev
+	if !(all.StdDev > 1e-12*math.Abs(all.Mean)) {
+		return
+	}
+	all.spread = all.StdDev
+	var parts []Cluster
+	for _, cluster := range c.Described() {
+		if f := &cluster.Profile[at]; !math.IsNaN(f.Mean) {
+			f.Shift, f.spread, parts = (f.Mean-all.Mean)/all.StdDev, all.StdDev, append(parts, cluster)
 		}
-		if c.hasLongTail(all.Name) && all.Mean > 0 {
-			shiftByRatio(parts, at, all.Mean, mass)
-		}
+	}
+	if c.hasLongTail(all.Name) && all.Mean > 0 {
+		shiftByRatio(parts, at, all.Mean)
 	}
 }
 
 // shiftByRatio enlarges the shifts of a long-tailed feature, whose deviation is so
 // swollen that no mean is far from another. A factor of e² from the usual counts as 1.
-func shiftByRatio(parts []Cluster, at int, mean, mass float64) {
+func shiftByRatio(parts []Cluster, at int, mean float64) {
 	level := func(part Cluster) float64 { return math.Log(max(0, part.Profile[at].Mean)/mean+0.1) / 2 }
-	usual := 0.0
+	usual, mass := 0.0, 0.0
 	for _, part := range parts {
-		usual += part.mass / mass * level(part)
+		mass += part.mass
+		usual += part.mass / mass * (level(part) - usual)
 	}
 	for _, part := range parts {
 		if f := &part.Profile[at]; (level(part)-usual)*f.Shift > f.Shift*f.Shift {
@@ -139,7 +168,7 @@ func (c *Clustering) Telling(limit int) []int {
 	order, between := make([]int, len(c.Features)), make([]float64, len(c.Features))
 	for at := range order {
 		order[at] = at
-		for _, cluster := range c.Clusters {
+		for _, cluster := range c.Described() {
 			between[at] += cluster.mass * cluster.Profile[at].Shift * cluster.Profile[at].Shift
 		}
 	}

@@ -44,8 +44,15 @@ func (f *Fit) Query(width int) string {
 		}
 		return strings.Join(lines, "\n") + ")"
 	}
-	if !f.hasRows() {
+	by := f.fact("by")
+	if !f.hasRows() && by != "" {
+		return "SELECT by_value, item, cluster, weight, status\n" + labels("FROM ")
+	} else if !f.hasRows() {
 		return "SELECT item, cluster, weight, status\n" + labels("FROM ")
+	}
+	on := "f.item = t." + f.keySQL()
+	if by != "" { // a key may come again in another group
+		on += " AND f.by_value IS t." + text.Name(by)
 	}
 	query := "SELECT t.*"
 	added, _ := f.Added()
@@ -54,7 +61,7 @@ func (f *Fit) Query(width int) string {
 			query += " AS " + added[i]
 		}
 	}
-	return query + "\nFROM " + f.table.SQL() + " AS t\n" + labels("LEFT JOIN ") + " AS f\n  ON f.item = t." + f.keySQL()
+	return query + "\nFROM " + f.table.SQL() + " AS t\n" + labels("LEFT JOIN ") + " AS f\n  ON " + on
 }
 
 // joined returns the FROM clause of the source, t, with its labels, f.

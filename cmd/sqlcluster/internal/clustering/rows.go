@@ -42,7 +42,7 @@ type Share struct {
 }
 
 // loadRows streams the labels to count them, find the most ambiguous rows and
-// draw a sample. Each cluster is sampled on its own, so that none is lost.
+// draw a sample. Each cluster is sampled on its own, so that a small one is not lost.
 func (c *Clustering) loadRows(ctx context.Context) error {
 	limit := min(c.limit, sampleValues/max(1, len(c.Features)))
 	// The outliers come last among the strata.
@@ -54,10 +54,12 @@ func (c *Clustering) loadRows(ctx context.Context) error {
 	c.Missing, _ = strconv.Atoi(c.fact("missing"))
 	c.Outliers, _ = strconv.Atoi(c.fact("outliers"))
 	left[len(c.Clusters)] = c.Outliers
-	for i, size := range left {
-		wanted[i] = max(1, min(leastSample, limit/len(left)), (size*limit)/max(1, c.Assigned+c.Outliers))
-	}
 	random := rand.New(rand.NewPCG(1, 1))
+	all := max(1, c.Assigned+c.Outliers)
+	for i, size := range left {
+		// Rounded at random, as very many clusters may each be due less than a row.
+		wanted[i] = max(min(leastSample, limit/len(left)), (size*limit+random.IntN(all))/all)
+	}
 	points, hub := &c.Scatter.Points, c.hubStrength()
 	err := c.each(ctx, "item, cluster, weight, status", "fuzzy_labels", func(v []any) {
 		p := scatter.Point{Key: v[0], Cluster: c.cluster(v[1]), Weight: figure(v[2])}
@@ -66,7 +68,7 @@ func (c *Clustering) loadRows(ctx context.Context) error {
 		case p.Cluster >= 0:
 			c.Histogram[min(max(int(p.Weight*10), 0), 9)]++
 			c.consider(p)
-			needed = mapKey(p.Key) == mapKey(c.Clusters[p.Cluster].representative) || c.strength[mapKey(p.Key)] > hub
+			needed = p.Cluster < MostDescribed && mapKey(p.Key) == mapKey(c.Clusters[p.Cluster].representative) || c.strength[mapKey(p.Key)] > hub
 		case v[3] == "outlier":
 			stratum = len(c.Clusters)
 		default:

@@ -20,7 +20,8 @@ func (f *Fit) findSource(ctx context.Context) (err error) {
 			return ctx.Err() // a view whose tables have gone is no worse than a source that has
 		}
 	}
-	if slices.ContainsFunc(f.Columns, func(name string) bool { return table.Index(name) < 0 }) {
+	lost := func(name string) bool { return table.Index(name) < 0 }
+	if by := f.fact("by"); slices.ContainsFunc(f.Columns, lost) || by != "" && lost(by) {
 		return ctx.Err()
 	}
 	// Qualified, so that a lost key is an error and not a string.

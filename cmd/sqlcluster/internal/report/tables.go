@@ -83,11 +83,7 @@ func (p page) Profiled() []clustering.Cluster { return p.Clusters[:min(len(p.Clu
 // Profile tabulates the features: all of them, or of many the most telling.
 func (p page) Profile() (rows []profileRow) {
 	cell := func(f clustering.Feature) profileCell {
-		c := profileCell{Value: f.Average(), Tint: tint(f.Shift)}
-		if !f.Share && !math.IsNaN(f.Mean) {
-			c.Spread = text.Round(f.StdDev, 2)
-		}
-		return c
+		return profileCell{f.Average(), f.Deviation(), tint(f.Shift)}
 	}
 	for _, at := range p.Telling(mostFeatures) {
 		row := profileRow{Name: p.Features[at].Name}

@@ -14,6 +14,7 @@ import (
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/report"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/request"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/terminal"
+	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/text"
 )
 
 // fit clusters what a command's words ask for, and uses the result within the same
@@ -117,7 +118,11 @@ func (s *shell) save(ctx context.Context, path string, words []string, points in
 }
 
 func (s *shell) warnOf(f *clustering.Fit) {
-	for _, warning := range f.Warnings {
+	const most = 10 // by= gives some for each group
+	for _, warning := range f.Warnings[:min(len(f.Warnings), most)] {
 		s.warn("%s", warning)
+	}
+	if len(f.Warnings) > most {
+		s.warn("fuzzy_summary has %s", text.Count(len(f.Warnings)-most, "more warning"))
 	}
 }
