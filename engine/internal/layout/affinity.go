@@ -15,6 +15,9 @@ const (
 	// defaultNeighbors is the length of the lists, unless the table is so small
 	// that they would reach across its groups.
 	defaultNeighbors = 15
+	// mutual favours rows that are each near the top of the other's list. In many
+	// dimensions a one-sided link often leads to a hub, or into another group.
+	mutual = 12
 	// bytesPerLink covers the lists, the graph, its coarser levels and the springs.
 	bytesPerLink = 96
 )
@@ -57,7 +60,7 @@ func attractions(g *graph.Graph) *graph.Graph {
 	return kept
 }
 
-// fromLists joins each node's memberships a and b in another's list as a + b − ab.
+// fromLists joins each node's memberships a and b in another's list as a + b + mutual·ab.
 func fromLists(p *problem.Problem, lists *neighbors.Lists) (*graph.Graph, error) {
 	k := lists.K
 	// The distances are not needed again, and the memberships take their place.
@@ -87,7 +90,7 @@ func fromLists(p *problem.Problem, lists *neighbors.Lists) (*graph.Graph, error)
 			} else if at >= 0 {
 				b = float64(theirs[at])
 			}
-			edges = append(edges, graph.Edge{A: i, B: j, W: a + b - a*b})
+			edges = append(edges, graph.Edge{A: i, B: j, W: a + b + mutual*a*b})
 		}
 		if i%problem.Grain == 0 && p.Env.Err() != nil {
 			break
