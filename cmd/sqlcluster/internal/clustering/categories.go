@@ -100,7 +100,8 @@ func (c *Clustering) Kinds(i int) []string {
 			found = append(found, k)
 		}
 	}
-	slices.SortStableFunc(found, func(a, b kind) int { return cmp.Compare(b.excess, a.excess) })
+	// Among those that tell about as much, the table's order is kept.
+	slices.SortStableFunc(found, func(a, b kind) int { return cmp.Compare(math.Round(10*b.excess), math.Round(10*a.excess)) })
 	kinds := make([]string, len(found))
 	for j, k := range found {
 		kinds[j] = k.said

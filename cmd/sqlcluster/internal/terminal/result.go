@@ -19,9 +19,9 @@ const (
 	indent      = "    "
 )
 
-// result says what was found, on one screen. It reports whether that had room
-// for the clusters' members.
-func (p *page) result() (named bool) {
+// result says what was found, on one screen. It returns the clusters that it
+// listed with no room for their members.
+func (p *page) result() (unnamed []clustering.Cluster) {
 	p.paragraph("1", "", p.Headline())
 	if p.Segments {
 		p.paragraph("33", "", clustering.SegmentsMeaning)
@@ -39,14 +39,14 @@ func (p *page) result() (named bool) {
 		p.paragraph("33", "", "Warning: "+text.Line(warning))
 	}
 	if len(p.Clusters) == 0 {
-		return true
+		return nil
 	}
 	// A blank line, the header, the meaning of certainty and the next prompt take four.
-	named = p.clusters(max(p.Height, 24) - p.lines() - 4)
+	unnamed = p.clusters(max(p.Height, 24) - p.lines() - 4)
 	if len(p.Clusters) > 1 && !math.IsNaN(p.Clusters[0].Certainty) {
 		p.paragraph("2", "  ", clustering.CertaintyMeaning)
 	}
-	return named
+	return unnamed
 }
 
 // mark writes a cluster's number with what stands for it in the plot.
@@ -62,14 +62,14 @@ func (p *page) mark(i int) string {
 
 // clusters lists the clusters in about room lines: each with its members and, below,
 // its traits; or if they are many, on one line with its main trait.
-func (p *page) clusters(room int) (named bool) {
+func (p *page) clusters(room int) (unnamed []clustering.Cluster) {
 	const mostLines = 4
 	listed := p.Described()
 	if len(listed) > max(room, leastListed) {
 		listed = listed[:max(room-1, leastListed)]
 	}
 	below := min(room/len(listed), mostLines) - 1
-	named = below > 0 || len(p.Features) == 0
+	named := below > 0 || len(p.Features) == 0
 	rows := [][]string{{p.Group(), p.Item() + "s", "share", "certainty"}}
 	for i, cluster := range listed {
 		rows = append(rows, []string{p.mark(i), text.Grouped(cluster.Size), text.Percent(float64(cluster.Size) / float64(p.Assigned)), "-"})
@@ -89,6 +89,7 @@ func (p *page) clusters(room int) (named bool) {
 		start := p.paint(colourCode(i), rows[i+1][0]) + "  " + strings.Join(rows[i+1][1:], "  ") + "  "
 		if !named {
 			p.line(start + strings.Join(pack(briefs[i], rest, 1), ""))
+			unnamed = append(unnamed, cluster)
 			continue
 		}
 		p.line(start + names(cluster.Members, rest))
@@ -100,7 +101,7 @@ func (p *page) clusters(room int) (named bool) {
 	if rest := p.Rest(len(listed)); rest != "" {
 		p.paragraph("", "  ", rest)
 	}
-	return named
+	return unnamed
 }
 
 // names lists as many names as fit in a width.

@@ -26,11 +26,10 @@ func Summary(c *clustering.Clustering, style Style) string {
 	// Longer lines are hard to read, and shorter ones cannot hold the tables.
 	style.Width = min(max(style.Width-1, 50), 120)
 	result, details := &page{Style: style, Clustering: c}, &page{Style: style, Clustering: c}
-	named := result.result()
+	if unnamed := result.result(); unnamed != nil {
+		details.members(unnamed)
+	}
 	if len(c.Clusters) > 0 {
-		if !named {
-			details.members()
-		}
 		details.scatter()
 		details.evidence()
 		details.ambiguous()
@@ -81,9 +80,9 @@ func (p *page) ambiguous() {
 	p.paragraph("2", "  ", clustering.WeightMeaning)
 }
 
-func (p *page) members() {
+func (p *page) members(clusters []clustering.Cluster) {
 	p.heading(text.Capital(p.MembersHeading()))
-	for i, cluster := range p.Described() {
+	for i, cluster := range clusters {
 		mark := text.Pad(p.mark(i), len("cluster"))
 		p.line(p.paint(colourCode(i), mark) + "  " + names(cluster.Members, p.Width-text.Width(mark)-2))
 	}
