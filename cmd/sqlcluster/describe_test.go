@@ -234,5 +234,6 @@ func TestRadiusAndVeryManyClusters(t *testing.T) {
 	}
 	f.contains(f.ok("t.csv", "DELETE FROM t WHERE rowid < 11000", ".cluster x y radius=1 min_size=5", ".report r.html x y radius=1 min_size=5",
 		".plot p.svg x y radius=1 min_size=5"), "0 clusters", "1,001 outliers")
-	f.contains(f.ok("t.csv", "DELETE FROM t WHERE rowid <= 11000", ".cluster x categorical=kind radius=1"), "kind=a: 100% (overall 25%)")
+	f.ok("t.csv", "DELETE FROM t WHERE rowid <= 11000", ".report r.html x categorical=kind radius=1")
+	f.contains(f.read("r.html"), "kind=a: 100% (overall 25%)")
 }

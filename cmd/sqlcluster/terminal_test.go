@@ -191,4 +191,13 @@ func TestColour(t *testing.T) {
 	plain.leave("")
 }
 
+func TestTheResultStaysOnTheScreen(t *testing.T) {
+	c := newFolder(t, blobs(20, 50, 40, 30)).start([]string{"NO_COLOR=1"}, "t.csv", ".cluster k=3")
+	out := c.await("less if it overlaps")
+	if sql := strings.Index(out, "fuzzy_labels"); sql < 0 || strings.Index(out, "3 clusters in 120 rows") < sql {
+		t.Errorf("the result is not last in %q", out)
+	}
+	c.leave("")
+}
+
 func isBraille(r rune) bool { return r > 0x2800 && r <= 0x28ff }

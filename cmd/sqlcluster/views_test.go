@@ -95,6 +95,7 @@ func TestEveryKindOfSource(t *testing.T) {
 		{"edge list", links, "e a b w input=similarity", "3 clusters in 48 nodes"},
 		{"model of an edge list", links + "; CREATE VIRTUAL TABLE m USING fuzzy_model(e, input=similarity)", "m", "main nodes"},
 		{"model of an emptied edge list", links + "; CREATE VIRTUAL TABLE m USING fuzzy_model(e, input=similarity); DELETE FROM e", "m", "spectral axis 1"},
+		{"negative similarities", links + "; UPDATE e SET w = -w WHERE w < 1", "e input=similarity method=lsd k=3", "spectral axis 1"},
 		{"distances", links + "; UPDATE e SET w = 1 / w", "e input=distance", "with w as their distance"},
 		{"stored model", model, "m", "↑ beak"},
 		{"model without its source", model + "DROP TABLE birds", "m", "spectral axis 1"},

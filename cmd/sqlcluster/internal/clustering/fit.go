@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/database"
@@ -51,13 +52,20 @@ func Run(ctx context.Context, db *database.DB, r *request.Request) (*Fit, error)
 	if err != nil {
 		return nil, err
 	}
-	if f.fact("k") == "1" && !r.Stored && f.isKFree() && f.Request.Option("min_k") == "" && f.fact("by") == "" {
-		// Too few rows, or a bound among the options, may allow no split.
+	if f.isOneCloud() {
+		// A bound among the options may allow no split.
 		if split, err := summarize(ctx, db, f.Request.With("min_k=2")); err == nil && split.fact("k") != "1" {
 			f, split.Segments = split, true
 		}
 	}
 	return f, f.findSource(ctx)
+}
+
+// isOneCloud reports whether one cluster was found, in enough rows to be worth splitting.
+func (f *Fit) isOneCloud() bool {
+	const enough = 10
+	distinct, _ := strconv.Atoi(f.fact("distinct"))
+	return f.fact("k") == "1" && distinct >= enough && !f.Request.Stored && f.isKFree() && f.Request.Option("min_k") == "" && f.fact("by") == ""
 }
 
 // isKFree reports whether the data decides the number of clusters.

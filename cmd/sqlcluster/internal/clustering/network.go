@@ -60,11 +60,9 @@ func (c *Clustering) showNetwork(ctx context.Context) error {
 		args[0] = c.table.Schema + "." + args[0]
 	}
 	s, err := c.loadMap(ctx, args, "Linked nodes lie close together.")
-	if err != nil && c.Request.Stored && ctx.Err() == nil { // its source has changed
+	if err != nil { // as when a model's source has changed, or the list is a kernel matrix with negative values
 		c.strength = nil
 		return c.showRows(ctx)
-	} else if err != nil {
-		return err
 	}
 	c.nameMembers(func(p scatter.Point) float64 { return -strength(p) })
 	// The main nodes come last, to be drawn on top.

@@ -186,6 +186,12 @@ func (c *Clustering) tellingColumns(limit int) (columns []string) {
 	return columns
 }
 
+// HasTraits reports whether features can say what a cluster is. A network has none,
+// and the length of a long vector says little.
+func (c *Clustering) HasTraits() bool {
+	return slices.ContainsFunc(c.Features, func(f Feature) bool { return f.Name != "|"+f.Column+"|" })
+}
+
 const overall = " (overall "
 
 // Traits says which features, at most limit of them, set cluster i apart.
@@ -212,7 +218,7 @@ func (c *Clustering) Traits(i, limit int) []string {
 		}
 		traits = append(traits, level+text.Line(f.Name)+": "+f.Average()+overall+c.Features[at].Average()+")")
 	}
-	if len(traits) == 0 && len(c.Features) > 0 && len(c.Clusters) > 1 && len(c.Kinds(i)) == 0 {
+	if len(traits) == 0 && c.HasTraits() && len(c.Clusters) > 1 && len(c.Kinds(i)) == 0 {
 		return []string{"its place or shape, not any one column"}
 	}
 	return traits

@@ -69,7 +69,7 @@ func (p *page) clusters(room int) (unnamed []clustering.Cluster) {
 		listed = listed[:max(room-1, leastListed)]
 	}
 	below := min(room/len(listed), mostLines) - 1
-	named := below > 0 || len(p.Features) == 0
+	named := below > 0 || !p.HasTraits()
 	rows := [][]string{{p.Group(), p.Item() + "s", "share", "certainty"}}
 	for i, cluster := range listed {
 		rows = append(rows, []string{p.mark(i), text.Grouped(cluster.Size), text.Percent(float64(cluster.Size) / float64(p.Assigned)), "-"})
