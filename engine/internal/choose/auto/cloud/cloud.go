@@ -37,6 +37,11 @@ type Cloud struct {
 	// columns, and Blurred is X with such noise added.
 	Blur, Blurred dense.Matrix
 
+	// Near lists each row's nearest others.
+	Near *neighbors.Lists
+	// Variances has the variance along each principal direction, the widest first.
+	Variances []float64
+
 	view
 	principal dense.Matrix // the directions of X, as columns, the widest first
 }
@@ -96,17 +101,24 @@ func New(env *work.Env, from Source) (*Cloud, error) {
 
 func (c *Cloud) orient() error {
 	var covariance mat.SymDense
-	stat.CovarianceMatrix(&covariance, mat.NewDense(c.X.Rows, c.X.Cols, c.X.Data), nil)
+	stat.CovarianceMatrix(&covariance, mat.NewDense(c.X.Rows, c.X.Cols, c.X.Data), c.Weight)
 	var solver mat.EigenSym
 	if !solver.Factorize(&covariance, true) {
 		return errors.New("the principal directions of the rows could not be found")
 	}
+	c.Variances = solver.Values(nil)
+	slices.Reverse(c.Variances)
 	c.principal = dense.New(c.X.Cols, c.X.Cols)
 	solver.VectorsTo(mat.NewDense(c.X.Cols, c.X.Cols, c.principal.Data))
 	for a := range c.X.Cols {
 		slices.Reverse(c.principal.Row(a))
 	}
 	return nil
+}
+
+// Dimensions is the number of equally wide directions that the cloud amounts to.
+func (c *Cloud) Dimensions() float64 {
+	return math.Pow(floats.Sum(c.Variances)/floats.Norm(c.Variances, 2), 2)
 }
 
 // Lead returns the cloud as seen along its widest few directions, or itself if it has no more.
@@ -178,6 +190,7 @@ func (c *Cloud) link(env *work.Env) error {
 	if err != nil {
 		return err
 	}
+	c.Near = lists
 	var edges []graph.Edge
 	nearest := make([]float64, n)
 	c.Reach = make([]float64, n)
@@ -198,4 +211,14 @@ func (c *Cloud) link(env *work.Env) error {
 	}
 	c.Graph, c.Spacing = graph.FromEdges(n, edges), features.Median(nearest)
 	return nil
+}
+
+// Principal returns the rows about their mean, along the principal directions.
+func (c *Cloud) Principal() dense.Matrix {
+	x := dense.Product(c.X, c.principal)
+	mean, _ := Centres(x, c.Weight, make([]int32, x.Rows), 1)
+	for i := range x.Rows {
+		floats.Sub(x.Row(i), mean.Data)
+	}
+	return x
 }

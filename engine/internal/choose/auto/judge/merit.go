@@ -68,27 +68,40 @@ func Silhouette(c *cloud.Cloud, label []int32, k int) float64 {
 	return sum / float64(len(label))
 }
 
-// agreementRows is enough rows to compare two partitions on.
-const agreementRows = 4096
+// Loyalty is modularity at each cluster's own scale: the share of a row's nearest
+// others that are in its cluster, beyond chance. It looks at no more than three
+// quarters as many as the cluster has, since one of ten rows cannot hold thirty.
+func Loyalty(c *cloud.Cloud, label []int32, k int) float64 {
+	rows, share, sum := make([]int, k), make([]float64, k), 0.0
+	for i, a := range label {
+		rows[a]++
+		share[a] += c.Weight[i] / float64(len(label))
+	}
+	for i, a := range label {
+		near, _ := c.Near.Row(i)
+		near = near[:min(len(near), (rows[a]+1)*3/4)]
+		same := 0
+		for _, j := range near {
+			if label[j] == a {
+				same++
+			}
+		}
+		sum += c.Weight[i] * float64(same) / float64(len(near))
+	}
+	return sum/float64(len(label)) - floats.Dot(share, share)
+}
 
-// Agreement is the adjusted Rand index of two partitions into ka and kb clusters.
-func Agreement(a []int32, ka int, b []int32, kb int) float64 {
-	table, down, across := make([]int32, ka*kb), make([]int32, ka), make([]int32, kb)
-	var both, first, second, rows int
-	for i := 0; i < len(a); i += 1 + (len(a)-1)/agreementRows {
-		cell := &table[int(a[i])*kb+int(b[i])]
-		// A row makes a pair with each that came before it.
-		both, first, second = both+int(*cell), first+int(down[a[i]]), second+int(across[b[i]])
-		*cell++
-		down[a[i]]++
-		across[b[i]]++
-		rows++
+// Breadth is the variance between the centres of the clusters, over the most that
+// so many centres could have: that along the k − 1 widest directions. Broad groups
+// lie along those, and small tight pockets do not.
+func Breadth(c *cloud.Cloud, label []int32, k int) float64 {
+	centres, mass := cloud.Centres(c.X, c.Weight, label, k)
+	mean, between := make([]float64, c.X.Cols), 0.0
+	for a, m := range mass {
+		floats.AddScaled(mean, m/float64(len(label)), centres.Row(a))
+		between += m / float64(len(label)) * floats.Dot(centres.Row(a), centres.Row(a))
 	}
-	chance := float64(first) * float64(second) / float64(rows*(rows-1)/2)
-	if room := float64(first+second)/2 - chance; room > 0 {
-		return (float64(both) - chance) / room
-	}
-	return 1
+	return (between - floats.Dot(mean, mean)) / floats.Sum(c.Variances[:min(k-1, len(c.Variances))])
 }
 
 // Planted weighs communities in a network whose edges were drawn independently:

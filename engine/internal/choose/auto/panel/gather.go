@@ -22,7 +22,7 @@ type offer func() []int32
 
 // proposers each prepare offers for the given numbers of clusters, which rise.
 var proposers = []func(p *Panel, ks []int) ([]offer, error){
-	(*Panel).communities, (*Panel).centres, (*Panel).eigenvectors,
+	(*Panel).communities, (*Panel).centres, (*Panel).eigenvectors, (*Panel).directions,
 }
 
 // Gather adds the given partitions, and those of every proposer into lo to hi clusters.
@@ -108,7 +108,17 @@ func (p *Panel) eigenvectors(ks []int) (offers []offer, _ error) {
 	}
 	vectors, err := regularized.Embed(p.env.Quiet(), p.graph, ks[len(ks)-1], share)
 	for _, k := range ks {
-		offers = append(offers, func() []int32 { return regularized.Partition(p.env, vectors, weight, k, tries(ks)) })
+		offers = append(offers, func() []int32 { return compact.ByDirection(p.env, vectors, k, weight, k, tries(ks)) })
 	}
 	return offers, err
+}
+
+// directions proposes, in a wide cloud, the groups that its widest directions show.
+// A vote on the level has k-means for that, and is no better for a second such voice.
+func (p *Panel) directions(ks []int) ([]offer, error) {
+	k := ks[0]
+	if p.width < 1 || len(ks) > 1 || k >= p.cloud.X.Cols/2 {
+		return nil, nil
+	}
+	return []offer{func() []int32 { return compact.ByDirection(p.env, p.cloud.Principal(), k+1, p.cloud.Weight, k, tries(ks)) }}, nil
 }

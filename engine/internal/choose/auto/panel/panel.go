@@ -19,25 +19,6 @@ import (
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 
-// Candidate is a partition of the panel's nodes.
-type Candidate struct {
-	K     int
-	Label []int32
-	// Leak is 1 less its cohesion. Apart is its silhouette or, on a network, its cohesion.
-	Leak, Apart float64
-	// Merit is its modularity times the square of Apart. Where edges were observed it
-	// is what it saves in describing them, times Apart: many edges support a fine level.
-	Merit float64
-	// Evidence is 1 where chance can no longer give such clusters, and Weakest is
-	// that of the least distinct. On a cloud both are 0 until it is weighed.
-	Evidence, Weakest float64
-
-	proposer  int
-	tightness float64          // its modularity times the square of Apart
-	votes     float64          // its agreement with the others, weighed by their merit
-	mixture   *mixture.Mixture // set if that is where the labels come from
-}
-
 // Panel is a set of candidates, on a cloud or on a network.
 type Panel struct {
 	candidates []*Candidate
@@ -47,44 +28,23 @@ type Panel struct {
 	graph *graph.Graph
 	// observed says that the edges are data, which chance could have drawn independently.
 	observed bool
+	// width is 0 for a cloud of up to [narrow] dimensions, and rises by 1 for as many more.
+	// The wider the cloud, the more its tightest clusters are pockets, as the reports
+	// of one event are among news, and the less they are the groups that explain it.
+	width float64
 }
 
+const narrow = 6
+
 // OnCloud returns an empty panel for the rows of a cloud.
-func OnCloud(env *work.Env, c *cloud.Cloud) *Panel { return &Panel{env: env, cloud: c, graph: c.Graph} }
+func OnCloud(env *work.Env, c *cloud.Cloud) *Panel {
+	return &Panel{env: env, cloud: c, graph: c.Graph, width: max(0, c.Dimensions()/narrow-1)}
+}
 
 // OnNetwork returns an empty panel for the nodes of a graph.
 func OnNetwork(env *work.Env, g *graph.Graph, observed bool) *Panel {
 	return &Panel{env: env, graph: g, observed: observed}
 }
-
-// Measure makes a candidate of some labels, which it renumbers.
-func (p *Panel) Measure(label []int32) *Candidate { return p.measure(label, graph.Renumber(label)) }
-
-func (p *Panel) measure(label []int32, k int) *Candidate {
-	c := &Candidate{K: k, Label: label}
-	if k < 2 {
-		return c
-	}
-	flow := judge.FlowOf(p.graph, label, k)
-	c.Leak, c.Apart = 1-flow.Cohesion(), flow.Cohesion()
-	if p.cloud != nil {
-		c.Apart = judge.Silhouette(p.cloud, label, k)
-	}
-	apart := max(c.Apart, 1e-3)
-	c.tightness = max(flow.Modularity(), 1e-6) * apart * apart
-	if c.Merit = c.tightness; p.observed {
-		gain, cost := judge.Planted(p.graph, flow, label)
-		// Where nothing is saved the partitions still need an order.
-		c.Merit, c.Evidence = max(gain-cost, gain/10, 1e-9)*apart, gain/cost
-	}
-	return c
-}
-
-// Same is the agreement from which two partitions are the same answer.
-const Same = 0.9
-
-// Agreement is the adjusted Rand index of two candidates.
-func Agreement(a, b *Candidate) float64 { return judge.Agreement(a.Label, a.K, b.Label, b.K) }
 
 // A voter weighs its merit to one of these powers. For the second, see [Panel.Final].
 const sharpness, finalSharpness = 3, 0.5
@@ -155,7 +115,7 @@ func (p *Panel) Best(allowed func(*Candidate) bool) *Candidate {
 	}
 	first, best := p.candidates[at], p.candidates[at]
 	for _, other := range p.candidates[at:] {
-		cleaner := p.cloud == nil && other.K > best.K && other.Apart > 0.99*first.Apart && other.tightness > first.tightness
+		cleaner := p.cloud == nil && other.K > best.K && other.Apart > 0.99*first.Apart && other.tightness() > first.tightness()
 		if other.Merit > best.Merit && allowed(other) && (cleaner || Agreement(first, other) >= Same) {
 			best = other
 		}
@@ -173,7 +133,9 @@ func byMerit(a, b *Candidate) int { return cmp.Compare(a.Merit, b.Merit) }
 // Final returns the best partition into k clusters, or nil if none was proposed.
 // On a network the tightest wins. On a cloud it would favour even sizes, so the
 // polished partitions vote almost as equals, and one with sound dips goes first.
+// Only in a wide cloud, where a small cluster is a pocket, does modularity count for more.
 func (p *Panel) Final(k int) (*Candidate, error) {
+	const balance = 4
 	p.candidates = slices.DeleteFunc(p.candidates, func(c *Candidate) bool { return c.K != k })
 	some := p.candidates
 	if err := p.env.For(len(some), 1, func(at, _, _ int) { some[at] = p.Polish(some[at]) }); err != nil || len(some) == 0 {
@@ -183,10 +145,14 @@ func (p *Panel) Final(k int) (*Candidate, error) {
 		return nil, err
 	}
 	if p.cloud == nil {
-		return slices.MaxFunc(some, func(a, b *Candidate) int { return cmp.Compare(a.tightness, b.tightness) }), nil
+		return slices.MaxFunc(some, func(a, b *Candidate) int { return cmp.Compare(a.tightness(), b.tightness()) }), nil
+	}
+	for _, c := range some {
+		c.Merit = c.tightness() * math.Pow(max(c.modularity, 1e-6), balance*p.width)
 	}
 	err := p.vote(finalSharpness)
-	return cmp.Or(p.Best(func(c *Candidate) bool { return c.Evidence >= 1 }), p.Best(func(*Candidate) bool { return true })), err
+	sound := func(c *Candidate) bool { return c.Evidence >= 1 && c.Rivals(some[0]) }
+	return cmp.Or(p.Best(sound), p.Best(func(*Candidate) bool { return true })), err
 }
 
 func (p *Panel) fit(c *Candidate, steps int) *mixture.Mixture {

@@ -86,11 +86,12 @@ func (s *Survey) elect() error {
 	}
 	// A winner needs some sign of dips, if any leader has one. Clusters of a few rows cannot show any.
 	const sign, fewRows = 0.6, 20
+	first := s.panel.Best(s.within)
 	faint := func(c *panel.Candidate) bool {
-		return s.within(c) && (c.Evidence >= sign || s.cloud != nil && len(c.Label) < fewRows*c.K)
+		return s.within(c) && c.Rivals(first) && (c.Evidence >= sign || s.cloud != nil && len(c.Label) < fewRows*c.K)
 	}
 	sound := func(c *panel.Candidate) bool { return s.within(c) && c.Evidence >= 1 }
-	winner := cmp.Or(s.panel.Best(faint), s.panel.Best(s.within))
+	winner := cmp.Or(s.panel.Best(faint), first)
 	if winner == nil {
 		return nil
 	}
@@ -257,7 +258,7 @@ func (s *Survey) unbroken(winner *panel.Candidate, b boundaries) bool {
 	}
 	// Where no level has valleys of its own, the winner's must be twice as plain.
 	// But hubs fill the valleys between communities that leak.
-	return seen < 2 && (winner.Leak < 1.0/3 || evenDegrees(s.in.Graph))
+	return seen < 2 && (s.panel.Leak(winner) < 1.0/3 || evenDegrees(s.in.Graph))
 }
 
 // evenDegrees says that few nodes have under a third of the mean number of
@@ -293,10 +294,11 @@ func (s *Survey) stands(winner *panel.Candidate, valleys boundaries) bool {
 	}
 	evidence := s.Levels[s.K].Evidence
 	own := s.panel.Measure(s.onPanel(s.Spectral.Best[s.K]))
+	leak := s.panel.Leak(own)
 	if own.K < s.K { // it has clusters too small for the sample
-		return evidence >= 1 && (own.K < 2 || panel.Agreement(own, winner) >= panel.Same || own.Leak < sealed)
+		return evidence >= 1 && (own.K < 2 || panel.Agreement(own, winner) >= panel.Same || leak < sealed)
 	}
-	tight := evidence >= 1 && tighter*(own.Leak+sealed) < winner.Leak
+	tight := evidence >= 1 && tighter*(leak+sealed) < s.panel.Leak(winner)
 	if s.cloud == nil {
 		return tight && valleys.typical.Strength < 1 && own.Merit > winner.Merit/2
 	}
@@ -315,7 +317,7 @@ func (s *Survey) stands(winner *panel.Candidate, valleys boundaries) bool {
 	case evidence >= 1 && own.K > winner.K && dips.Weakest() >= 1 && panel.Agreement(own, winner) >= panel.Same:
 		return true // it adds small groups, which a vote cannot see
 	}
-	apart := own.Leak < sealed || tight && own.K < winner.K && own.Merit > winner.Merit
+	apart := leak < sealed || tight && own.K < winner.K && own.Merit > winner.Merit
 	if evidence < 1 || !apart || dips.Evidence() < 1 || own.Merit <= winner.Merit/2 {
 		return false
 	}

@@ -32,6 +32,16 @@ func Partition(env *work.Env, x dense.Matrix, weight []float64, k, tries int) (b
 	return best
 }
 
+// ByDirection is [Partition] on the directions of the rows in their first m columns.
+func ByDirection(env *work.Env, x dense.Matrix, m int, weight []float64, k, tries int) []int32 {
+	units := dense.New(x.Rows, (m+3)&^3)
+	for i := range x.Rows {
+		row := x.Row(i)[:m]
+		floats.ScaleTo(units.Row(i)[:m], 1/(math.Sqrt(floats.Dot(row, row))+1e-12), row)
+	}
+	return Partition(env, units, weight, k, tries)
+}
+
 // seed is greedy k-means++ (Arthur and Vassilvitskii 2007): each centre is the
 // best of a few rows, drawn by their squared distance from the centres so far.
 func seed(rng *rand.Rand, x dense.Matrix, weight []float64, k int) dense.Matrix {

@@ -8,7 +8,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/propose/compact"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/dense"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/eigen"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
@@ -40,14 +39,4 @@ func Embed(env *work.Env, g *graph.Graph, m int, share float64) (dense.Matrix, e
 		return dense.Matrix{}, err
 	}
 	return dense.Wrap(pairs.Vectors, g.N, m), nil
-}
-
-// Partition groups the nodes by their directions in the first k eigenvectors.
-func Partition(env *work.Env, vectors dense.Matrix, weight []float64, k, tries int) []int32 {
-	x := dense.New(vectors.Rows, (k+3)&^3)
-	for i := range x.Rows {
-		row := vectors.Row(i)[:k]
-		floats.ScaleTo(x.Row(i)[:k], 1/(math.Sqrt(floats.Dot(row, row))+1e-12), row)
-	}
-	return compact.Partition(env, x, weight, k, tries)
 }
