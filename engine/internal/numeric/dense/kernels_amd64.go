@@ -2,12 +2,19 @@ package dense
 
 import "golang.org/x/sys/cpu"
 
-var vectorized = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+var (
+	vectorized = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+	// The wider tile adds in the same order, so it changes no result.
+	wide = vectorized && cpu.X86.HasAVX512F
+)
 
-// tile8 adds a 4×depth by depth×8 product to c, and tile4 a 4×depth by depth×4 one.
+// tile8 adds a 4×depth by depth×8 product to c. tile16 and tile4 have those widths.
 //
 //go:noescape
 func tile8(c *float64, cStride int, a *float64, down, across int, b *float64, bStride, depth int)
+
+//go:noescape
+func tile16(c *float64, cStride int, a *float64, down, across int, b *float64, bStride, depth int)
 
 //go:noescape
 func tile4(c *float64, cStride int, a *float64, down, across int, b *float64, bStride, depth int)
@@ -22,6 +29,9 @@ func product(c Matrix, a []float64, down, across int, b Matrix) {
 	rows, cols := c.Rows&^3, c.Cols&^3
 	for i := 0; i < rows; i += 4 {
 		j := 0
+		for ; wide && j+16 <= cols; j += 16 {
+			tile16(&c.Data[i*c.Stride+j], c.Stride, &a[i*down], down, across, &b.Data[j], b.Stride, b.Rows)
+		}
 		for ; j+8 <= cols; j += 8 {
 			tile8(&c.Data[i*c.Stride+j], c.Stride, &a[i*down], down, across, &b.Data[j], b.Stride, b.Rows)
 		}

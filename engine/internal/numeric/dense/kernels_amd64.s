@@ -10,6 +10,57 @@
 	LEAQ (R9)(R9*2), R12; \
 	LEAQ (DI)(R8*2), BX
 
+// func tile16(c *float64, cStride int, a *float64, down, across int, b *float64, bStride, depth int)
+TEXT ·tile16(SB), NOSPLIT, $0-64
+	MOVQ c+0(FP), DI
+	MOVQ cStride+8(FP), R8
+	MOVQ a+16(FP), SI
+	MOVQ down+24(FP), R9
+	MOVQ across+32(FP), R10
+	MOVQ b+40(FP), DX
+	MOVQ bStride+48(FP), R11
+	MOVQ depth+56(FP), CX
+	TILE_STRIDES
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	VMOVUPD (DI)(R8*1), Z2
+	VMOVUPD 64(DI)(R8*1), Z3
+	VMOVUPD (BX), Z4
+	VMOVUPD 64(BX), Z5
+	VMOVUPD (BX)(R8*1), Z6
+	VMOVUPD 64(BX)(R8*1), Z7
+
+loop:
+	VMOVUPD      (DX), Z8
+	VMOVUPD      64(DX), Z9
+	VBROADCASTSD (SI), Z10
+	VBROADCASTSD (SI)(R9*1), Z11
+	VBROADCASTSD (SI)(R9*2), Z12
+	VBROADCASTSD (SI)(R12*1), Z13
+	VFMADD231PD  Z8, Z10, Z0
+	VFMADD231PD  Z9, Z10, Z1
+	VFMADD231PD  Z8, Z11, Z2
+	VFMADD231PD  Z9, Z11, Z3
+	VFMADD231PD  Z8, Z12, Z4
+	VFMADD231PD  Z9, Z12, Z5
+	VFMADD231PD  Z8, Z13, Z6
+	VFMADD231PD  Z9, Z13, Z7
+	ADDQ         R10, SI
+	ADDQ         R11, DX
+	DECQ         CX
+	JNZ          loop
+
+	VMOVUPD Z0, (DI)
+	VMOVUPD Z1, 64(DI)
+	VMOVUPD Z2, (DI)(R8*1)
+	VMOVUPD Z3, 64(DI)(R8*1)
+	VMOVUPD Z4, (BX)
+	VMOVUPD Z5, 64(BX)
+	VMOVUPD Z6, (BX)(R8*1)
+	VMOVUPD Z7, 64(BX)(R8*1)
+	VZEROUPPER
+	RET
+
 // func tile8(c *float64, cStride int, a *float64, down, across int, b *float64, bStride, depth int)
 TEXT ·tile8(SB), NOSPLIT, $0-64
 	MOVQ c+0(FP), DI
