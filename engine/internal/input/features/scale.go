@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
@@ -58,7 +59,7 @@ func (l *Learned) chooseScale() string {
 		}
 	}
 	measures := slices.DeleteFunc(slices.Clone(varying), func(j int) bool { return l.discrete(j) || l.Columns[j].Kind == Vectors })
-	if l.oneSpace(measures) {
+	if l.oneSpace(measures) || l.principal(measures) {
 		l.space = measures
 	}
 	switch {
@@ -84,6 +85,29 @@ func (l *Learned) oneSpace(columns []int) bool {
 		}
 	}
 	return 3*tails < len(columns) && (alike(widths) || alike(modes))
+}
+
+// principal says whether columns are scores on principal components, whose unlike
+// spreads are their meaning. Their means and correlations are nearer 0 than chance would leave them.
+func (l *Learned) principal(columns []int) bool {
+	const fewest, exact = 3, 0.05 // of a standard error
+	if len(columns) < fewest {
+		return false
+	}
+	var sum []float64
+	rows := float64(l.table.Rows)
+	for _, j := range columns {
+		values := l.table.Columns[j].Numbers
+		mean, deviation := stat.PopMeanStdDev(values, nil)
+		if !(math.Abs(mean) < exact*deviation/math.Sqrt(rows)) {
+			return false
+		}
+		if sum == nil {
+			sum = make([]float64, len(values))
+		}
+		floats.AddScaled(sum, 1/deviation, values)
+	}
+	return math.Abs(stat.PopVariance(sum, nil)/float64(len(columns))-1) < exact*math.Sqrt(2/rows)
 }
 
 // alike says that no size is over 3 times the lower quartile, nor 20 times the

@@ -56,6 +56,26 @@ func TestColumnsInOneUnitStayAsTheyAre(t *testing.T) {
 	}
 }
 
+func TestPrincipalComponentsStayAsTheyAre(t *testing.T) {
+	// Sines of whole periods have no mean, and no correlation with one another.
+	waves := func(shift, mixing float64) (columns []Column) {
+		for a := 1.0; a < 5; a++ {
+			columns = append(columns, generated("pc", 600, func(i int) float64 {
+				turn := 2 * math.Pi * float64(i) / 600
+				return (math.Sin(a*turn) + mixing*math.Sin(7*turn) + shift) / math.Pow(4, a)
+			}))
+		}
+		return columns
+	}
+	for want, tables := range map[string][][]Column{"none": {waves(0, 0)}, "auto": {waves(0.02, 0), waves(0, 0.3)}} {
+		for at, columns := range tables {
+			if got := place(t, Settings{}, columns...).Scale; got != want {
+				t.Errorf("table %d: scale=%s, want %s", at, got, want)
+			}
+		}
+	}
+}
+
 func TestPreparedDistancesDoNotDependOnUnits(t *testing.T) {
 	columns := func(a, b, offset float64) []Column {
 		return []Column{
