@@ -198,7 +198,7 @@ func TestWeakStructureIsReported(t *testing.T) {
 		t.Errorf("k=5 on three blobs: next_k %v, warnings %q", SummaryValue(r, "next_k"), r.Warnings)
 	}
 	nested := drawSpots(3, [4]float64{200, 0, 0, 1}, [4]float64{200, 3.3, 0, 1}, [4]float64{200, 30, 0, 1})
-	if r = FitSound(t, nested.Table, ""); r.K != 2 || !HasWarning(r, "k=3 nearly passed") {
+	if r = FitSound(t, nested.Table, ""); r.K != 2 || !HasWarning(r, "k=3 fits nearly as well") {
 		t.Errorf("two groups that barely part: %d clusters, warnings %q", r.K, r.Warnings)
 	}
 	if r = FitSound(t, s.Table, "max_k=2"); r.K != 2 || !HasWarning(r, "more than max_k=2") {

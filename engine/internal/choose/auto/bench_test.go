@@ -9,6 +9,21 @@ import (
 	. "github.com/sqlcluster/sqlcluster/engine/internal/enginetest"
 )
 
+// BenchmarkSmallFit is the cost of one group under by=.
+func BenchmarkSmallFit(b *testing.B) {
+	for _, dim := range []int{2, 8} {
+		for _, k := range []int{3, 0} {
+			b.Run(fmt.Sprintf("%d columns/k=%d", dim, k), func(b *testing.B) {
+				for seed := uint64(0); b.Loop(); seed++ {
+					if _, err := engine.Fit(b.Context(), DrawBlobs(seed, 100, 3, dim, 8).Table, engine.Options{K: k, Threads: 1}); err != nil {
+						b.Fatal(err)
+					}
+				}
+			})
+		}
+	}
+}
+
 // BenchmarkFit runs the default method on the shapes of bench/race.py, and on awkward ones.
 func BenchmarkFit(b *testing.B) {
 	pyramid := func(rng *rand.Rand, g int) []float64 {

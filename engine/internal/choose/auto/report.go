@@ -88,6 +88,8 @@ func verdictOn(p *problem.Problem, found *survey.Survey) []string {
 	switch {
 	case p.Opts.K == 0 && found.Spectral.Supported(len(found.Levels)) > p.Opts.MaxK:
 		return []string{tooManyGroups(p)}
+	case p.Opts.K == 0 && found.Crowded():
+		return []string{fmt.Sprintf("the %d clusters are about as many as max_k=%d allows, so there may be more; raise max_k to see", found.K, p.Opts.MaxK)}
 	case !chosen.Accepted() && p.Opts.MinK > 1 && found.Supported(len(found.Levels)) == 1:
 		return []string{fmt.Sprintf("%s, so the %d clusters that min_k=%d asks for are segments of a single cloud", problem.NoStructure, found.K, p.Opts.MinK)}
 	case found.Overlapping:
@@ -101,7 +103,7 @@ func verdictOn(p *problem.Problem, found *survey.Survey) []string {
 	}
 	for k := found.K + 1; k < len(found.Levels) && p.Opts.K == 0; k++ {
 		if c := found.Levels[k]; c != nil && c.Evidence >= 1/convincing && found.Spectral.Gap(k) > plainGap {
-			return []string{fmt.Sprintf("some of the %d clusters may hold more than one group: k=%d nearly passed, and is worth trying", found.K, k)}
+			return []string{fmt.Sprintf("some of the %d clusters may hold more than one group: k=%d fits nearly as well, and is worth trying", found.K, k)}
 		}
 	}
 	return nil

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 )
 
@@ -13,18 +14,21 @@ import (
 // bins. The result is in the unit in which its variance equals its mean, as
 // that of a count does.
 func Smooth(counts []float64, width float64) []float64 {
-	kernel := make([]float64, min(len(counts), int(3.5*width)+1))
-	for d := range kernel {
-		kernel[d] = math.Sqrt2 * math.Exp(-float64(d*d)/(2*width*width))
+	reach := min(len(counts)-1, int(3.5*width))
+	kernel := make([]float64, 2*reach+1)
+	// Each value of a Gaussian is the last times a ratio that itself falls by a constant factor.
+	value, ratio, fall := math.Sqrt2, math.Exp(-0.5/(width*width)), math.Exp(-1/(width*width))
+	for d := range reach + 1 {
+		kernel[reach-d], kernel[reach+d] = value, value
+		value, ratio = value*ratio, ratio*fall
 	}
 	smooth := make([]float64, len(counts))
 	for at, count := range counts {
 		if count == 0 {
 			continue
 		}
-		for to := max(0, at-len(kernel)+1); to < min(len(counts), at+len(kernel)); to++ {
-			smooth[to] += count * kernel[max(to-at, at-to)]
-		}
+		lo, hi := max(0, at-reach), min(len(counts), at+reach+1)
+		floats.AddScaled(smooth[lo:hi], count, kernel[lo-at+reach:hi-at+reach])
 	}
 	return smooth
 }

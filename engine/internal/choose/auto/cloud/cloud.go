@@ -54,11 +54,11 @@ const (
 	links = 30
 )
 
-// Bytes bounds the memory of a cloud of so many points, and of the work on it by one thread.
-func Bytes(n, dim int) (held, working int64) {
-	rows := int64(min(n, mostRows))
-	axes := int64(min(dim, mostAxes))
-	return rows*(24*axes+40*int64(links)) + 32*int64(dim)*axes, rows * 8 * (3*axes + 2*min(rows, 100))
+// Bytes bounds the memory of a cloud of so many points, and of the work on it.
+func Bytes(n, dim, threads int) int64 {
+	rows, axes := min(n, mostRows), min(dim, mostAxes)
+	held, working := rows*(24*axes+40*links)+32*dim*axes, 8*rows*(3*axes+2*min(rows, 100))
+	return int64(held) + int64(threads)*int64(working)
 }
 
 // Source is what a cloud is drawn from.

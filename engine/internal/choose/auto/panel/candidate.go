@@ -18,13 +18,12 @@ type Candidate struct {
 	// its breadth. Where edges were observed it is what it saves in describing them,
 	// times Apart: many edges support a fine level.
 	Merit float64
-	// Evidence is 1 where chance can no longer give such clusters, and Weakest is
-	// that of the least distinct. On a cloud both are 0 until it is weighed.
-	Evidence, Weakest float64
 
 	proposer            int
 	modularity, breadth float64
 	votes               float64 // its agreement with the others, weighed by their merit
+	leads               bool
+	weighed             *weight
 	digest              judge.Digest
 	mixture             *mixture.Mixture // set if that is where the labels come from
 }
@@ -50,7 +49,7 @@ func (p *Panel) measure(label []int32, k int) *Candidate {
 	if c.Merit = c.tightness(); p.observed {
 		gain, cost := judge.Planted(p.graph, flow, label)
 		// Where nothing is saved the partitions still need an order.
-		c.Merit, c.Evidence = max(gain-cost, gain/10, 1e-9)*max(c.Apart, 1e-3), gain/cost
+		c.Merit, c.weighed = max(gain-cost, gain/10, 1e-9)*max(c.Apart, 1e-3), &weight{evidence: gain / cost}
 	}
 	return c
 }
@@ -58,6 +57,26 @@ func (p *Panel) measure(label []int32, k int) *Candidate {
 func (c *Candidate) tightness() float64 {
 	return max(c.modularity, 1e-6) * math.Pow(max(c.Apart, 1e-3), 2)
 }
+
+type weight struct{ evidence, weakest float64 }
+
+// weigh measures dips only when they are first asked for, as that is dear, and only for a leader.
+func (p *Panel) weigh(c *Candidate) weight {
+	if c.weighed == nil && (p.cloud == nil || !c.leads) {
+		return weight{}
+	}
+	if c.weighed == nil {
+		dips := judge.DipsOf(p.cloud, c.Label, c.K)
+		c.weighed = &weight{dips.Evidence(), dips.Weakest()}
+	}
+	return *c.weighed
+}
+
+// Evidence is 1 where chance can no longer give such clusters. On a cloud it is 0 for all but the leaders of a vote.
+func (p *Panel) Evidence(c *Candidate) float64 { return p.weigh(c).evidence }
+
+// Weakest is the evidence of the least distinct cluster of a cloud.
+func (p *Panel) Weakest(c *Candidate) float64 { return p.weigh(c).weakest }
 
 // Leak is 1 less a candidate's cohesion on the panel's graph.
 func (p *Panel) Leak(c *Candidate) float64 {

@@ -97,6 +97,9 @@ func (p *Panel) centres(ks []int) (offers []offer, _ error) {
 }
 
 func (p *Panel) eigenvectors(ks []int) (offers []offer, _ error) {
+	if p.cloud != nil && p.cloud.X.Cols <= 2 { // they would repeat the slow eigenvectors
+		return nil, nil
+	}
 	// More vectors cost their square, and only a given k is worth that.
 	const most = 30
 	if len(ks) > 1 {
@@ -120,5 +123,7 @@ func (p *Panel) directions(ks []int) ([]offer, error) {
 	if p.width < 1 || len(ks) > 1 || k >= p.cloud.X.Cols/2 {
 		return nil, nil
 	}
-	return []offer{func() []int32 { return compact.ByDirection(p.env, p.cloud.Principal(), k+1, p.cloud.Weight, k, tries(ks)) }}, nil
+	return []offer{func() []int32 {
+		return compact.ByDirection(p.env, p.cloud.Principal(), k+1, p.cloud.Weight, k, tries(ks))
+	}}, nil
 }

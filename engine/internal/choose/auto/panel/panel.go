@@ -13,7 +13,6 @@ import (
 	"slices"
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/cloud"
-	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/judge"
 	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/mixture"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
@@ -79,44 +78,37 @@ func (p *Panel) vote(power float64) error {
 		}
 	})
 	slices.SortStableFunc(p.candidates, func(a, b *Candidate) int { return cmp.Compare(b.votes, a.votes) })
+	const few = 16
+	seen := map[voice]bool{}
+	for at, c := range p.candidates { // those that have a chance: the first few, and each voice's first
+		c.leads, seen[c.voice()] = at < few || !seen[c.voice()], true
+	}
 	return err
 }
 
-// weigh finds the evidence for some candidates.
-func (p *Panel) weigh(some []*Candidate) error {
-	return p.env.For(len(some), 1, func(at, _, _ int) {
-		if c := some[at]; p.cloud != nil {
-			dips := judge.DipsOf(p.cloud, c.Label, c.K)
-			c.Evidence, c.Weakest = dips.Evidence(), dips.Weakest()
-		}
-	})
-}
-
-// Leaders weighs and returns the candidates that have a chance: after a vote,
-// each proposer's first at each rung, and the first few of all.
-func (p *Panel) Leaders() (leaders []*Candidate, err error) {
-	const few = 16
-	seen := map[voice]bool{}
-	for at, c := range p.candidates {
-		if at < few || !seen[c.voice()] {
-			seen[c.voice()], leaders = true, append(leaders, c)
+// Levels weighs and returns the first candidate at each rung.
+func (p *Panel) Levels() (firsts []*Candidate, err error) {
+	seen := map[int]bool{}
+	for _, c := range p.candidates {
+		if !seen[rungOf(c.K)] {
+			seen[rungOf(c.K)], firsts = true, append(firsts, c)
 		}
 	}
-	return leaders, p.weigh(leaders)
+	return firsts, p.env.For(len(firsts), 1, func(at, _, _ int) { p.weigh(firsts[at]) })
 }
 
 // Best returns the allowed candidate with the most votes, or nil. The vote finds
 // a level and hedges within it, so one with more merit takes its place if that is
 // the same answer or, on a network, has more communities that leak no more.
 func (p *Panel) Best(allowed func(*Candidate) bool) *Candidate {
-	at := slices.IndexFunc(p.candidates, allowed)
+	at := slices.IndexFunc(p.candidates, func(c *Candidate) bool { return p.env.Err() != nil || allowed(c) })
 	if at < 0 {
 		return nil
 	}
 	first, best := p.candidates[at], p.candidates[at]
 	for _, other := range p.candidates[at:] {
 		cleaner := p.cloud == nil && other.K > best.K && other.Apart > 0.99*first.Apart && other.tightness() > first.tightness()
-		if other.Merit > best.Merit && allowed(other) && (cleaner || Agreement(first, other) >= Same) {
+		if other.Merit > best.Merit && (cleaner || Agreement(first, other) >= Same) && allowed(other) {
 			best = other
 		}
 	}
@@ -141,9 +133,6 @@ func (p *Panel) Final(k int) (*Candidate, error) {
 	if err := p.env.For(len(some), 1, func(at, _, _ int) { some[at] = p.Polish(some[at]) }); err != nil || len(some) == 0 {
 		return nil, err
 	}
-	if err := p.weigh(some); err != nil {
-		return nil, err
-	}
 	if p.cloud == nil {
 		return slices.MaxFunc(some, func(a, b *Candidate) int { return cmp.Compare(a.tightness(), b.tightness()) }), nil
 	}
@@ -151,7 +140,7 @@ func (p *Panel) Final(k int) (*Candidate, error) {
 		c.Merit = c.tightness() * math.Pow(max(c.modularity, 1e-6), balance*p.width)
 	}
 	err := p.vote(finalSharpness)
-	sound := func(c *Candidate) bool { return c.Evidence >= 1 && c.Rivals(some[0]) }
+	sound := func(c *Candidate) bool { return c.Rivals(some[0]) && p.Evidence(c) >= 1 }
 	return cmp.Or(p.Best(sound), p.Best(func(*Candidate) bool { return true })), err
 }
 
@@ -172,7 +161,7 @@ func (p *Panel) Polish(c *Candidate) *Candidate {
 		return c
 	}
 	polished := p.measure(label, c.K)
-	polished.mixture, polished.proposer, polished.Evidence = m, c.proposer, c.Evidence
+	polished.mixture, polished.proposer = m, c.proposer
 	return polished
 }
 

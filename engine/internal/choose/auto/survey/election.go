@@ -21,6 +21,9 @@ func (s *Survey) convene(lo, hi int) (err error) {
 	s.env.Report("proposals", 0)
 	s.panel = panel.OnNetwork(s.env, s.in.Graph, s.in.Observed)
 	if s.in.Points != nil {
+		if err := s.env.Fits("the proposals", cloud.Bytes(s.in.Graph.N, s.in.Points.Dim, s.env.Threads)); err != nil {
+			return err
+		}
 		if s.cloud, err = cloud.New(s.env, s.in.Source); err != nil {
 			return err
 		}
@@ -71,7 +74,7 @@ func (s *Survey) contest() error {
 	if err != nil || s.stands(winner, valleys) {
 		return err
 	}
-	s.adopt(winner, valleys, max(winner.Evidence, s.Levels[s.K].Evidence))
+	s.adopt(winner, valleys, max(s.panel.Evidence(winner), s.Levels[s.K].Evidence))
 	return nil
 }
 
@@ -80,7 +83,7 @@ func (s *Survey) elect() error {
 	if err := s.poll(); err != nil {
 		return err
 	}
-	leaders, err := s.panel.Leaders()
+	levels, err := s.panel.Levels()
 	if err != nil {
 		return err
 	}
@@ -88,14 +91,14 @@ func (s *Survey) elect() error {
 	const sign, fewRows = 0.6, 20
 	first := s.panel.Best(s.within)
 	faint := func(c *panel.Candidate) bool {
-		return s.within(c) && c.Rivals(first) && (c.Evidence >= sign || s.cloud != nil && len(c.Label) < fewRows*c.K)
+		return s.within(c) && c.Rivals(first) && (s.cloud != nil && len(c.Label) < fewRows*c.K || s.panel.Evidence(c) >= sign)
 	}
-	sound := func(c *panel.Candidate) bool { return s.within(c) && c.Evidence >= 1 }
+	sound := func(c *panel.Candidate) bool { return s.within(c) && s.panel.Evidence(c) >= 1 }
 	winner := cmp.Or(s.panel.Best(faint), first)
 	if winner == nil {
 		return nil
 	}
-	evidence := max(winner.Evidence, s.vouched())
+	evidence := max(s.panel.Evidence(winner), s.vouched())
 	if evidence < 1 && s.cloud != nil {
 		blend, err := s.blend(winner)
 		if err != nil {
@@ -103,8 +106,10 @@ func (s *Survey) elect() error {
 		}
 		s.Overlapping, evidence = blend >= 1, max(evidence, blend)
 	}
-	if fallback := s.panel.Best(sound); evidence < 1 && fallback != nil {
-		winner, evidence = fallback, fallback.Evidence
+	if evidence < 1 {
+		if fallback := s.panel.Best(sound); fallback != nil {
+			winner, evidence = fallback, s.panel.Evidence(fallback)
+		}
 	}
 	winner = s.panel.Polish(winner)
 	valleys, err := s.valleys(winner)
@@ -124,8 +129,8 @@ func (s *Survey) elect() error {
 			}
 		}
 	}
-	for _, c := range leaders {
-		s.note(c.K, Level{c.Evidence, math.NaN()})
+	for _, c := range levels {
+		s.note(c.K, Level{s.panel.Evidence(c), math.NaN()})
 	}
 	if evidence >= 1 {
 		s.adopt(winner, valleys, evidence)
@@ -171,10 +176,7 @@ func (s *Survey) refine() error {
 	if err := s.poll(); err != nil {
 		return err
 	}
-	if _, err := s.panel.Leaders(); err != nil {
-		return err
-	}
-	winner := s.panel.Best(func(c *panel.Candidate) bool { return s.within(c) && c.Weakest >= valley.Doubtful })
+	winner := s.panel.Best(func(c *panel.Candidate) bool { return s.within(c) && s.panel.Weakest(c) >= valley.Doubtful })
 	if winner == nil || winner.K <= s.K {
 		return nil
 	}

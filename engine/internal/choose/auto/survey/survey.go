@@ -125,6 +125,12 @@ func (s *Survey) Supported(limit int) int {
 	return 1
 }
 
+// Crowded says that the vote went to the finest level on offer, which hides whether a finer would have won.
+func (s *Survey) Crowded() bool {
+	const few = 24 // the slow eigenvectors look past a ceiling below this
+	return s.winner != nil && s.limits.Max >= few && 6*s.K > 5*s.limits.Max
+}
+
 // force splits data that supports no more than min_k − 1 clusters, at the level with the most votes.
 func (s *Survey) force() (*Survey, error) {
 	k := s.limits.Min
