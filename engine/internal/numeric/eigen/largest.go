@@ -59,7 +59,7 @@ func iterateOperator(env *work.Env, n int, apply func(dst, src dense.Matrix) err
 	x := dense.New(n, blockWidth(m))
 	randomize(env, x)
 	it, err := newIteration(env, pencil{
-		apply: apply,
+		apply: apply, options: o,
 		precondition: func(dst, src dense.Matrix) error {
 			copy(dst.Data, src.Data)
 			return nil

@@ -20,6 +20,7 @@ type pencil struct {
 	confine func(x dense.Matrix) error
 	// allowance gives the bound on rᵀ·precondition(r), for the residual r of pair j.
 	allowance func(values []float64, j int) float64
+	options   Options
 }
 
 // iteration is the state of LOBPCG: Ritz vectors x, the last step p, and the
@@ -108,7 +109,7 @@ func (it *iteration) restart() error {
 			return err
 		}
 	}
-	basis, values, ritz, err := rayleighRitz(measured.Columns(0, b), measured.Columns(b, 2*b), b)
+	basis, values, ritz, err := it.rayleighRitz(measured.Columns(0, b), measured.Columns(b, 2*b), b)
 	if err != nil {
 		return err
 	}
@@ -135,12 +136,12 @@ func (it *iteration) refill(sound dense.Matrix) error {
 
 // rayleighRitz solves the problem in a subspace with the given Gram matrices. It
 // returns an orthonormal basis and the b lowest pairs in that basis, all as rows.
-func rayleighRitz(gram, energy dense.Matrix, b int) (basis dense.Matrix, values []float64, ritz dense.Matrix, err error) {
+func (it *iteration) rayleighRitz(gram, energy dense.Matrix, b int) (basis dense.Matrix, values []float64, ritz dense.Matrix, err error) {
 	basis = orthonormalize(gram)
 	if basis.Rows < b {
 		return basis, nil, ritz, errBreakdown
 	}
-	values, vectors, err := symmetricEigen(dense.Product(dense.Product(basis, energy), dense.Transpose(basis)))
+	values, vectors, err := lowestEigen(dense.Product(dense.Product(basis, energy), dense.Transpose(basis)), b, it.options)
 	if err != nil {
 		return basis, nil, ritz, err
 	}
@@ -277,7 +278,7 @@ func (it *iteration) advance() error {
 		return err
 	}
 	size := gram.Rows
-	basis, values, ritz, err := rayleighRitz(gram, energy, b)
+	basis, values, ritz, err := it.rayleighRitz(gram, energy, b)
 	if err != nil {
 		return err
 	}

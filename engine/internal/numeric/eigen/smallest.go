@@ -80,6 +80,7 @@ func (l *level) solve(wanted int, o Options, finest bool) (approximation, error)
 	// Below this floor an eigenvalue is round-off.
 	floor := 1e-14 * floats.Sum(l.degree)
 	it, err := newIteration(l.env, pencil{
+		options:      o,
 		mass:         l.mass,
 		apply:        l.laplacian,
 		precondition: func(dst, src dense.Matrix) error { return l.cycle(dst, src, false) },

@@ -2,6 +2,7 @@ package cloud
 
 import (
 	"math"
+	"sync"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
@@ -27,17 +28,22 @@ func Centres(x dense.Matrix, weight []float64, label []int32, k int) (centres de
 	return centres, mass
 }
 
+// scratch keeps the working memory of [Squares], which a small table calls hundreds of times.
+var scratch = sync.Pool{New: func() any { return new([]float64) }}
+
 // Squares calls use with the squared distances from each row of x to every centre.
 func Squares(x, centres dense.Matrix, use func(i int, squares []float64)) {
-	k := centres.Rows
-	columns, lengths := dense.New(x.Cols, (k+3)&^3), make([]float64, k)
+	k, width, memory := centres.Rows, (centres.Rows+3)&^3, scratch.Get().(*[]float64)
+	defer scratch.Put(memory)
+	*memory = append((*memory)[:0], make([]float64, (1+x.Cols+dense.Panel)*width)...)
+	all := dense.Wrap(*memory, 1+x.Cols+dense.Panel, width)
+	lengths, columns, panel := all.Row(0)[:k], all.Slice(1, 1+x.Cols), all.Slice(1+x.Cols, all.Rows)
 	for a := range k {
 		lengths[a] = floats.Dot(centres.Row(a), centres.Row(a))
 		for c, v := range centres.Row(a) {
 			columns.Row(c)[a] = -2 * v
 		}
 	}
-	panel := dense.New(dense.Panel, columns.Cols)
 	for lo := 0; lo < x.Rows; lo += dense.Panel {
 		rows := min(dense.Panel, x.Rows-lo)
 		for r := range rows {

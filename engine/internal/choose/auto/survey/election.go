@@ -46,14 +46,9 @@ func (s *Survey) onPanel(c *spectral.Candidate) []int32 {
 	return s.Spectral.Labels(c, s.cloud.Node)
 }
 
-// poll convenes the panel on every number of clusters, and has it vote.
-func (s *Survey) poll() error {
-	// Five rows are the fewest that make a cluster, and three nodes of a network.
-	most := s.in.Graph.N / 5
-	if s.in.Observed {
-		most = s.in.Graph.N / 3
-	}
-	if err := s.convene(2, min(s.limits.Max, max(most, s.limits.Min))); err != nil {
+// poll convenes the panel on every number of clusters that leaves each so many nodes, and has it vote.
+func (s *Survey) poll(nodes int) error {
+	if err := s.convene(2, min(s.limits.Max, max(s.in.Graph.N/nodes, s.limits.Min, 2))); err != nil {
 		return err
 	}
 	return s.panel.Vote()
@@ -80,7 +75,12 @@ func (s *Survey) contest() error {
 
 // elect takes the winner of the vote, if the data is more than one cloud and no deep valley overrules it.
 func (s *Survey) elect() error {
-	if err := s.poll(); err != nil {
+	// Five rows are the fewest that make a cluster, and three nodes of a network.
+	fewest := 5
+	if s.in.Observed {
+		fewest = 3
+	}
+	if err := s.poll(fewest); err != nil {
 		return err
 	}
 	levels, err := s.panel.Levels()
@@ -168,12 +168,12 @@ func (s *Survey) blend(winner *panel.Candidate) (float64, error) {
 
 // refine looks, in the plane, for clusters whose valleys hold too few rows to pass by themselves.
 func (s *Survey) refine() error {
-	// More rows than this give a valley all the power that a dip has.
-	const mostRows = 20_000
-	if s.in.Points == nil || s.in.Graph.N > mostRows {
+	// More rows than this give a valley all the power that a dip has, and a cluster of fewer shows no dip.
+	const mostRows, fewest = 20_000, 12
+	if s.in.Points == nil || s.in.Graph.N > mostRows || s.in.Graph.N/fewest <= s.K {
 		return nil
 	}
-	if err := s.poll(); err != nil {
+	if err := s.poll(fewest); err != nil {
 		return err
 	}
 	winner := s.panel.Best(func(c *panel.Candidate) bool { return s.within(c) && s.panel.Weakest(c) >= valley.Doubtful })
