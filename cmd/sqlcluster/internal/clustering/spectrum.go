@@ -100,7 +100,7 @@ func (k Candidate) Cells() []string {
 		if x > 0.99 && x < 1 {
 			x = 0.99
 		}
-		if cells[i] = text.Round(x, 3); math.Abs(x) >= 0.01 && math.Abs(x) < 10 || x == 0 {
+		if cells[i] = text.Round(x, 3); (i == 0 || math.Abs(x) >= 0.01) && math.Abs(x) < 10 || x == 0 {
 			cells[i] = fmt.Sprintf("%.2f", x)
 		}
 	}

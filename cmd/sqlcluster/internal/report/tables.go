@@ -98,21 +98,25 @@ func (p page) Profile() (rows []profileRow) {
 
 // Makeup tabulates the commonest values of the categories that differ between the clusters.
 func (p page) Makeup() (rows []profileRow) {
+	const rare = 0.05
 	shown := 0
 	for _, category := range p.Categories {
 		var own []profileRow
 		differs := false
 		for _, level := range category.Levels[:min(len(category.Levels), mostLevels)] {
 			row, all := profileRow{Name: category.Column + ": " + level.Value}, float64(level.Assigned)/float64(p.Assigned)
+			most := 0.0
 			for i, cluster := range p.Profiled() {
 				share := float64(level.In[i]) / float64(cluster.Size)
+				most = max(most, share)
 				cell := profileCell{Value: text.Percent(share)}
 				if p.Excess(level, i) != 0 {
-					cell.Tint, differs = tint((share-all)/math.Sqrt(all*(1-all))), true
+					cell.Tint = tint((share - all) / math.Sqrt(all*(1-all)))
+					differs = differs || math.Abs(share-all) >= 2*rare
 				}
 				row.Cells = append(row.Cells, cell)
 			}
-			if row.Cells = append(row.Cells, profileCell{Value: text.Percent(all)}); level.Assigned > 0 {
+			if row.Cells = append(row.Cells, profileCell{Value: text.Percent(all)}); most >= rare {
 				own = append(own, row)
 			}
 		}
