@@ -2,8 +2,11 @@
 
     score.py [--all] FOLDER [OPTION=VALUE ...]
 
-FOLDER holds gzipped CSV files with an id, features named x1, x2, ..., and one or
-more label columns; with --all it holds folders of them. generate.py writes some.
+FOLDER holds gzipped CSV files; with --all it holds folders of them. generate.py
+writes some. A file has an id from 1, features, and one or more label columns.
+Features named x1, x2, ... are numbers, c1, c2, ... are categories, and v1, v2, ...
+form one vector. A network has no features, and NAME.edges.gz lists its pairs of
+ids and their similarity.
 
 A table's score is the adjusted Rand index, the best over its label columns, with
 label 0 left out. A row with no cluster is a cluster of its own, and an error
@@ -11,10 +14,12 @@ scores 0. A table with a single label scores 1 if the answer is one cluster that
 holds 95% of the rows.
 """
 import argparse
+import csv
 import gzip
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,16 +28,35 @@ from sklearn.metrics import adjusted_rand_score
 import host
 
 
+def read(file: Path) -> tuple[list[str], list[list[str]]]:
+    with gzip.open(file, "rt") as text:
+        header, *rows = csv.reader(text)
+    return header, rows
+
+
+def source(file: Path, names: list[str], rows: list[list[str]]) -> tuple[list[str], list[list[Any]], list[str]]:
+    """Return the columns and rows to store for some features, and the options that they need."""
+    if not names:
+        pairs = read(file.with_name(file.name.replace(".csv.", ".edges.")))[1]
+        return ["a", "b", "w"], [[int(a), int(b), float(w)] for a, b, w in pairs], ["input=similarity"]
+    if names[0].startswith("v"):
+        return ["v"], [[np.array(row, dtype="<f4").tobytes()] for row in rows], []
+    categories = [name for name in names if name.startswith("c")]
+    values = [[cell if name in categories else float(cell) for name, cell in zip(names, row)] for row in rows]
+    return names, values, ["categorical=" + ",".join(categories)] if categories else []
+
+
 def score(file: Path, options: Sequence[str]) -> tuple[float, float]:
     """Return the scores when told k and when not."""
-    with gzip.open(file, "rt") as text:
-        features = [name for name in text.readline().strip().split(",") if name.startswith("x")]
-        data = np.loadtxt(text, delimiter=",")
-    truths = data[:, 1 + len(features):].astype(int).T
-    with host.stored(features, data[:, 1:1 + len(features)].tolist()) as database:
+    header, rows = read(file)
+    rows.sort(key=lambda row: int(row[0]))
+    end = next(at for at, name in enumerate(header) if name.startswith("label"))
+    truths = np.array([row[end:] for row in rows], dtype=np.int64).T
+    columns, values, needed = source(file, header[1:end], [row[1:end] for row in rows])
+    with host.stored(columns, values) as database:
         @cache
         def found(k: str) -> NDArray[np.int64]:
-            return np.array(host.labels(database, [*features, f"k={k}", *options]).lines, dtype=np.int64)
+            return np.array(host.labels(database, [*columns, *needed, f"k={k}", *options]).lines, dtype=np.int64)
 
         if truths.max() == 1:
             return np.nan, float(found("auto").max() == 1 and np.mean(found("auto") == 1) >= 0.95)
