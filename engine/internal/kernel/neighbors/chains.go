@@ -27,7 +27,7 @@ func Chains(env *work.Env, pts *space.Points, radius float64) (sets graph.Sets, 
 			return nil, 0, err
 		}
 		if t != nil {
-			if err := t.link(env, some, radius, func(a, b int32) { sets.Join(rows[a], rows[b]) }); err != nil {
+			if err := linkExactly(env, t, some, radius, func(a, b int32) { sets.Join(rows[a], rows[b]) }); err != nil {
 				return nil, 0, err
 			}
 			break

@@ -103,6 +103,10 @@ func TestIsExactBeyondSinglePrecision(t *testing.T) {
 		last = []float64{last[0] + float64(1+rng.IntN(4))}
 		return last
 	})
+	bursts := DrawRows(3, 1500, 5, func(rng *rand.Rand, burst int) []float64 {
+		return []float64{4e8*float64(burst) + float64(rng.IntN(3000))/1024}
+	})
+	expectBruteForce(t, bursts, "euclidean", 0.01)
 	r := expectBruteForce(t, times, "euclidean", 2)
 	again, err := r.Model.PredictSparse(t.Context(), times.Table, 0)
 	if err != nil || !slices.Equal(again.Clusters, r.Labels) {

@@ -18,7 +18,7 @@ type Points struct {
 	N, Dim    int
 	X         []float32
 	Manhattan bool
-	// Rest, if not nil, holds what rounding took from each of X. Only [Points.Precisely] reads it.
+	// Rest, if not nil, holds what rounding took from each of X. Of the distances, only [Points.Precisely] counts it.
 	Rest []float32
 }
 
@@ -35,6 +35,17 @@ func (p *Points) Subset(rows []int32) *Points {
 		if copy(q.Row(i), p.Row(int(r))); p.Rest != nil {
 			q.Rest = append(q.Rest, p.Rest[int(r)*p.Dim:][:p.Dim]...)
 		}
+	}
+	return q
+}
+
+// Centred is [Points.Subset] of points that have a Rest, with the origin moved to the first.
+func (p *Points) Centred(rows []int32) *Points {
+	q, origin := p.Subset(rows), p.Row(int(rows[0]))
+	for at, x := range q.X {
+		moved := float64(x) - float64(origin[at%p.Dim]) + float64(q.Rest[at])
+		q.X[at] = float32(moved)
+		q.Rest[at] = float32(moved - float64(q.X[at]))
 	}
 	return q
 }
