@@ -58,9 +58,8 @@ func (in assembly) centres(groups graph.Groups, mass []float64) (*space.Points, 
 		return nil, err
 	}
 	centres := &space.Points{N: k, Dim: dim, X: make([]float32, k*dim)}
-	return centres, in.Env.For(k, 1+k/1024, func(lo, hi, _ int) {
-		var members []int32
-		var values []float64
+	return centres, in.Env.For(k, 1+max(k/1024, 256/dim), func(lo, hi, _ int) {
+		members, values := make([]int32, 0, mostSpaced), make([]float64, 0, mostSpaced)
 		for c := lo; c < hi; c++ {
 			members = in.spaced(members[:0], groups.Of(c), mass[c], k)
 			for a := 0; a < dim && (a%256 != 255 || in.Env.Err() == nil); a++ {
@@ -74,12 +73,14 @@ func (in assembly) centres(groups graph.Groups, mass []float64) (*space.Points, 
 	})
 }
 
+// mostSpaced members fix a median to a twentieth of the cluster's deviation. They
+// cost nothing beside a fit, unless its clusters may be many and small.
+const mostSpaced = 501
+
 // spaced appends the members of one of k clusters that lie at even steps of its mass.
 func (in assembly) spaced(sample, members []int32, mass float64, k int) []int32 {
-	// This many fix a median to a twentieth of the cluster's deviation. They cost
-	// nothing beside the fit, unless there are thousands of small clusters.
-	size := 501
-	if k > problem.MostClusters {
+	size := mostSpaced
+	if k > problem.MostClusters || in.Opts.Radius > 0 {
 		size = min(size, len(members)|1)
 	}
 	passed := 0.0
