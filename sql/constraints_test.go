@@ -143,5 +143,9 @@ func TestARowValueThatCannotBePlannedIsRefused(t *testing.T) {
 		SELECT count(*) FROM fuzzy_labels('m') AS f JOIN vip ON item = id AND f.status = vip.status;
 		-- expect: 2
 		SELECT count(*) FROM fuzzy_labels('m') WHERE (item, status) IN (SELECT id, 'ok' FROM t WHERE id = 'a');
-		-- expect: 1`)
+		-- expect: 1
+		SELECT count(*) FROM fuzzy_certainties('t', 'x', 'id=rowid', 'by=id') WHERE (cluster, by_value) IN (SELECT 1, id FROM vip);
+		-- error: SQLite would miss groups that are text and equal a number in (by_value, ...) IN (...)
+		SELECT count(*) FROM vip JOIN fuzzy_certainties('t', 'x', 'id=rowid', 'by=id') ON by_value = vip.id;
+		-- expect: 2`)
 }

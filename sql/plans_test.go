@@ -55,6 +55,29 @@ func TestJoinsReadOnceAndUseTheIndex(t *testing.T) {
 	}
 }
 
+// Scanning either side for each row of the other would cost items × clusters.
+func TestJoinsToClustersUseAnIndex(t *testing.T) {
+	db := sample(t, ":memory:")
+	served := 0
+	raw(t, db, func(c *sqlite3.SQLiteConn) error {
+		return c.RegisterFunc("served", func(...any) bool { served++; return true }, false)
+	})
+	db.Run(`CREATE VIEW v AS SELECT id, x, y, id % 50 AS g FROM points;
+		CREATE VIRTUAL TABLE many USING fuzzy_model(v, x, y, radius=0.001);
+		CREATE VIRTUAL TABLE grouped USING fuzzy_model(v, x, y, radius=0.001, by=g)`)
+	for _, join := range []string{
+		"fuzzy_labels('many') AS f JOIN fuzzy_certainties('many') AS c ON served(f.item, c.size) AND f.cluster = c.cluster",
+		"fuzzy_certainties('many') AS c JOIN many AS f ON served(f.item, c.size) AND c.cluster = f.cluster",
+		"fuzzy_labels('grouped') AS f JOIN fuzzy_certainties('grouped') AS c ON served(f.item, c.size) AND f.cluster = c.cluster AND f.by_value IS c.by_value",
+		"v LEFT JOIN fuzzy_certainties('grouped') AS c ON served(v.id, c.size) AND c.cluster = 1 + v.id % 6 AND c.by_value = v.g",
+	} {
+		plan := db.Text("EXPLAIN QUERY PLAN SELECT count(*) FROM " + join)
+		if served = 0; db.Text("SELECT count(*) FROM "+join) != "300" || served > 3*300 || !strings.Contains(plan[strings.Index(plan, "\n"):], "SCAN c") {
+			t.Errorf("%s: served %d rows, by the plan\n%s", join, served, plan)
+		}
+	}
+}
+
 func TestAJoinReadsOnceForEachSetOfArguments(t *testing.T) {
 	db := sample(t, ":memory:")
 	read := 0

@@ -69,6 +69,12 @@ CREATE TABLE spelt(shop TEXT COLLATE NOCASE, number INTEGER);
 INSERT INTO spelt VALUES ('B', '7');
 SELECT (SELECT count(*) FROM spelt CROSS JOIN fuzzy_certainties('m') ON shop = by_value), (SELECT count(*) FROM spelt CROSS JOIN fuzzy_certainties('m') ON number = by_value);
 -- expect: 3|2
+SELECT count(*) FROM fuzzy_certainties('m') WHERE (cluster, by_value) IN (SELECT cluster, by_value FROM fuzzy_labels('m') WHERE by_value <> 'b');
+-- expect: 3
+SELECT count(*) FROM fuzzy_profile('m') WHERE (cluster, feature) IN (VALUES (1, 'x'), (1, 'y'), (3, 'x'), (1, 'x'));
+-- expect: 10
+SELECT count(*) FROM spelt JOIN fuzzy_certainties('m') ON cluster = number - 4 OR by_value = number;
+-- expect: 4
 
 -- A group that cannot meet k gets what it can. Any other error names its group.
 SELECT by_value, value FROM fuzzy_summary('sales', 'id=id', 'by=shop', 'k=3') WHERE value LIKE '%as it can%';

@@ -1,7 +1,7 @@
 package catalog
 
 import (
-	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/sqlcluster/sqlcluster/sql/internal/sqltext"
@@ -138,11 +138,13 @@ func (s *Search) Feeds(name string, source *Table) (bool, error) {
 
 // CheckRowValues returns an error if anything that is running has a row-value IN
 // which the plan could not tell from a join.
-func (c *Catalog) CheckRowValues() error {
-	s := c.Search()
-	if slices.ContainsFunc(slices.Concat(s.running()...), func(p part) bool { return p.LoneItem }) {
-		return errors.New("SQLite would miss items that are text and equal a number in (item, ...) IN (...); " +
-			"write it as a join or with EXISTS")
+func (c *Catalog) CheckRowValues(keyed bool) error {
+	s, what, column := c.Search(), "groups", "by_value"
+	if keyed {
+		what, column = "items", "item"
+	}
+	if slices.ContainsFunc(slices.Concat(s.running()...), func(p part) bool { return keyed && p.LoneItem || !keyed && p.GroupInRow }) {
+		return fmt.Errorf("SQLite would miss %s that are text and equal a number in (%s, ...) IN (...); write it as a join or with EXISTS", what, column)
 	}
 	return s.err
 }

@@ -57,9 +57,9 @@ type Conn struct {
 
 // Text tells a cursor what its plan could not know, from the text of what is running.
 type Text interface {
-	// CheckRowValues is called when a lookup of a number finds an item that is
-	// text. It returns an error if the lookup may be part of a row-value IN.
-	CheckRowValues() error
+	// CheckRowValues is called when a lookup of a number finds text: an item, or if the table
+	// is not keyed a by_value. It returns an error if the lookup may be part of a row-value IN.
+	CheckRowValues(keyed bool) error
 	// Collates reports whether the right of some IN chooses a collation.
 	Collates() (bool, error)
 }

@@ -125,7 +125,8 @@ static int64_t next_item(fc_cursor *c) {
 ** Most such plans are refused, but a few look like joins to all but the statement's text. */
 static int settle_doubt(fc_cursor *c) {
   fc_answer *a = c->answer;
-  if (a->cleared || !fc_may_be_number(&a->page.cells[c->item], a->page.bytes)) return SQLITE_OK;
+  int64_t probed = a->page.shape == FC_CELLS ? (c->item + 1) * a->page.width - 1 : c->item;
+  if (a->cleared || !fc_may_be_number(&a->page.cells[probed], a->page.bytes)) return SQLITE_OK;
   fc_call call = {.op = FC_DOUBT};
   a->cleared = 1;
   return fc_table_go(table_of(c), &call);
@@ -241,7 +242,8 @@ int fc_cursor_filter(sqlite3_vtab_cursor *cursor, int statement, const char *pla
   }
   if (code || (code = fc_ask(table_of(c), &c->answer, statement, &c->scratch))) return code;
   fc_answer *a = c->answer;
-  c->doubtful = kind & FC_PLAN_VARYING && sqlite3_value_type(probe) <= SQLITE_FLOAT;
+  sqlite3_value *varying = kind & FC_PLAN_VARYING ? probe : c->by;
+  c->doubtful = varying && sqlite3_value_type(varying) <= SQLITE_FLOAT;
   if (kind & FC_PLAN_LIST) {
     if (!a->collates && (code = each_probe(c, probe, kind, note_collation))) return code;
     if (a->collates > 0) probe = NULL;

@@ -76,7 +76,7 @@ func (f *Function) serve(c *Conn, call *C.fc_call, values *cell.List) error {
 	case C.FC_SCAN, C.FC_FIND, C.FC_NEXT:
 		return cgo.Handle(call.handle).Value().(*cursor).turn(call, values)
 	case C.FC_DOUBT:
-		return c.Text.CheckRowValues()
+		return c.Text.CheckRowValues(f.Keyed)
 	case C.FC_COLLATES:
 		collates, err := c.Text.Collates()
 		call.handle = C.uintptr_t(bit(collates))

@@ -37,20 +37,21 @@ static int is_constant(sqlite3_index_info *info, int i) {
   return sqlite3_vtab_rhs_value(info, i, &value) == SQLITE_OK;
 }
 
-/* Says whether an index can serve a constraint on a column: 1 under BINARY, 2 under NOCASE or RTRIM, and otherwise 0. */
-static int equates(sqlite3_index_info *info, int i, int column) {
+/* Says whether an index can serve a constraint on a column: 1 under BINARY, 2 under NOCASE or RTRIM, and otherwise 0.
+** A listing is joined to the second column of a keyed table, so it takes that one's collation too. */
+static int equates(sqlite3_index_info *info, int i, int column, int listing) {
   const struct sqlite3_index_constraint *c = &info->aConstraint[i];
   if (!c->usable || c->iColumn != column || (c->op != SQLITE_INDEX_CONSTRAINT_EQ && c->op != SQLITE_INDEX_CONSTRAINT_IS)) return 0;
   const char *collation = sqlite3_vtab_collation(info, i);
   if (!sqlite3_stricmp(collation, "NOCASE") || !sqlite3_stricmp(collation, "RTRIM")) return 2;
-  return !sqlite3_stricmp(collation, "BINARY");
+  return !sqlite3_stricmp(collation, "BINARY") || (listing && !sqlite3_stricmp(collation, FC_SECOND_COLLATION));
 }
 
 /* Finds the constraint by which a join gives a column of a listing its value, or returns -1.
 ** Thousands of clusters or groups are too many to scan for each row of another table. */
 static int plan_join(sqlite3_index_info *info, int column) {
   for (int i = 0; i < info->nConstraint && i < 32; i++) {
-    if (equates(info, i, column) && !sqlite3_vtab_in(info, i, -1) && !is_constant(info, i)) return i;
+    if (equates(info, i, column, 1) && !sqlite3_vtab_in(info, i, -1) && !is_constant(info, i)) return i;
   }
   return -1;
 }
@@ -66,7 +67,7 @@ static int plan_lookup(sqlite3_index_info *info, const fc_table *table, char *le
   int visible = 0;
   for (int i = 0; i < info->nConstraint && visible < 32; i++) {
     visible += !is_argument(table, info->aConstraint[i].iColumn);
-    int folded = equates(info, i, 0) - 1;
+    int folded = equates(info, i, 0, 0) - 1;
     if (folded < 0) continue;
     int form = sqlite3_vtab_in(info, i, 1) ? FC_PLAN_LIST : is_constant(info, i) ? 0 : FC_PLAN_VARYING;
     *letter = FC_PLAN_ITEM + folded * FC_PLAN_FOLDED + form;

@@ -27,6 +27,8 @@ type Statement struct {
 	// LoneItem says that the left of an IN is a row value that holds the column
 	// item without the cluster or axis of the same table.
 	LoneItem bool
+	// GroupInRow says that such a row value holds the column by_value.
+	GroupInRow bool
 	// Collates says that there is a COLLATE within the right of an IN.
 	Collates bool
 }
@@ -191,5 +193,6 @@ func (p *parser) rowValue(open int) {
 			return (c.Name == "cluster" || c.Name == "axis") && (c.Schema == item.Schema || c.Schema == "" || item.Schema == "")
 		}
 		p.LoneItem = p.LoneItem || len(parts) > 1 && item.Name == "item" && !slices.ContainsFunc(columns, isPartner)
+		p.GroupInRow = p.GroupInRow || len(parts) > 1 && item.Name == "by_value"
 	}
 }
