@@ -96,11 +96,14 @@ func TestConstraintsFindWhatTheyFindInAPlainCopy(t *testing.T) {
 		UPDATE odd SET x = rowid %% 2 * 100 + rowid;
 		CREATE VIEW wide AS SELECT k AS id, x%s FROM odd;
 		CREATE VIRTUAL TABLE m USING fuzzy_model(odd, x, k=2);
+		CREATE VIEW twice AS SELECT k AS id, x, 'a' AS g FROM odd UNION ALL SELECT k, -x, NULL FROM odd WHERE x %% 3 UNION ALL SELECT k, 0, 5 FROM odd WHERE x < 9;
+		CREATE VIRTUAL TABLE grouped USING fuzzy_model(twice, x, k=2, by=g);
 		CREATE TABLE probes(n, i INTEGER, r REAL, t TEXT, c TEXT COLLATE NOCASE, s TEXT COLLATE RTRIM, k INTEGER);
 		INSERT INTO probes SELECT k, k, k, k, k, k, x %% 3 FROM (SELECT * FROM odd UNION ALL VALUES (NULL, 1), ('7', 2), ('Abc', 1), (5, 2));`,
 		oddKeys, columns)
 	g := constraints{rand.New(rand.NewPCG(1, 2))}
 	for i, table := range []string{"m", "fuzzy_labels('m')", "fuzzy_cluster('odd', 'x', 'k=2')", "fuzzy_predict('m', 'odd')",
+		"grouped", "fuzzy_predict('grouped', 'twice')", "fuzzy_labels('twice', 'x', 'k=2', 'by=g')",
 		"fuzzy_cluster('wide', 'x', 'k=2'" + arguments + ")"} {
 		plain := fmt.Sprint("copy", i)
 		fmt.Fprintf(&script, "CREATE TABLE %s AS SELECT * FROM %s;\n", plain, table)

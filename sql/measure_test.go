@@ -19,11 +19,16 @@ var rows = flag.Int("rows", 1000000, "rows in the table of each benchmark")
 func BenchmarkInterrupt(b *testing.B) {
 	db := sqltest.Open(b, ":memory:")
 	db.Run(sqltest.Blobs("t", 1, *rows))
+	db.Run("ALTER TABLE t ADD COLUMN g; UPDATE t SET g = id / 50000")
+	paths := []string{"radius=0.01", "k=5000", "by=g"}
 	for _, method := range methods {
-		b.Run(method, func(b *testing.B) {
+		paths = append(paths, "method="+method)
+	}
+	for _, option := range paths {
+		b.Run(option, func(b *testing.B) {
 			// A model goes through every stage of a table function and one more,
 			// and is never answered from the cache.
-			statement := fmt.Sprintf("CREATE VIRTUAL TABLE m USING fuzzy_model(t, x, y, method=%s)", method)
+			statement := fmt.Sprintf("CREATE VIRTUAL TABLE m USING fuzzy_model(t, x, y, %s)", option)
 			worst := time.Duration(0)
 			for b.Loop() {
 				names, lengths := timeStages(b, db, statement)

@@ -89,11 +89,16 @@ func TestPredictionDoesNotReadItsOwnInserts(t *testing.T) {
 
 // FuzzShadowTables puts any value in any cell of a model. Every reader must then
 // answer, or say that the model is at fault.
-func FuzzShadowTables(f *testing.F) {
+func FuzzShadowTables(f *testing.F) { fuzzShadowTables(f, "categorical=c, k=2", "1, 2, 0") }
+
+// FuzzShadowTablesByGroup does so to the other layout.
+func FuzzShadowTablesByGroup(f *testing.F) { fuzzShadowTables(f, "by=c, radius=1", "0, 1, 2") }
+
+func fuzzShadowTables(f *testing.F, options, values string) {
 	db := sample(f, ":memory:")
 	db.Run(`CREATE TABLE t AS SELECT name AS id, x, y, id > 100 AS c FROM points WHERE id % 20 = 0;
 		UPDATE t SET id = upper(id), x = iif(rowid = 1, NULL, x);
-		CREATE VIRTUAL TABLE m USING fuzzy_model(t, x, y, categorical=c, id=id, k=2)`)
+		CREATE VIRTUAL TABLE m USING fuzzy_model(t, x, y, id=id, ` + options + `)`)
 	cells := strings.Split(db.Text(`SELECT t.name || ' ' || c.name FROM sqlite_master AS t, pragma_table_info(t.name) AS c
 		WHERE t.name GLOB 'm_fc*' ORDER BY 1`), "\n")
 	for i := range cells {
@@ -111,10 +116,30 @@ func FuzzShadowTables(f *testing.F) {
 		db.Try(t.Context(), fmt.Sprintf("UPDATE OR REPLACE %s SET %s = ? WHERE %[2]s IS "+
 			"(SELECT %[2]s FROM %[1]s LIMIT 1 OFFSET ? %% (SELECT count(*) FROM %[1]s))", table, column), value, row)
 		for _, reader := range []string{"m", "m WHERE item = 'B20'", "fuzzy_labels('m')", "fuzzy_embedding('m')", "fuzzy_summary('m')",
-			"fuzzy_certainties('m')", "fuzzy_predict('m', 't')", "(SELECT fuzzy_weights('m', 1, 2, 0))"} {
+			"fuzzy_certainties('m')", "fuzzy_predict('m', 't')", "fuzzy_anomalies('m')", "(SELECT fuzzy_weights('m', " + values + "))"} {
 			if got := db.Try(t.Context(), "SELECT * FROM "+reader); got.Error != "" && !strings.Contains(got.Error, `model "m" `) {
 				t.Errorf("%s, with %s.%s = %v: %s", reader, table, column, value, got.Error)
 			}
 		}
+		if got := db.Try(t.Context(), "INSERT INTO m(m) VALUES ('rebuild')"); got.Error != "" && !strings.Contains(got.Error, "format") {
+			t.Errorf("a rebuild, with %s.%s = %v: %s", table, column, value, got.Error)
+		}
 	})
+}
+
+// The source is several pieces of a stream, and every key is in each of three groups.
+func TestPredictionByGroupComesInOrder(t *testing.T) {
+	sqltest.RunInBoth(t, sqltest.Blobs("t", 1, 300)+sqltest.Blobs("more", 1000, 20000)+`
+		CREATE VIEW fitted AS SELECT id, x, y, id % 3 AS g FROM t;
+		CREATE VIEW thrice AS SELECT id, x, y, column1 AS g FROM more, (VALUES (2), (0), (1));
+		CREATE VIRTUAL TABLE m USING fuzzy_model(fitted, k=4, by=g);
+		CREATE TABLE p AS SELECT item, ifnull(cluster, 0) AS cluster, weight, by_value FROM (
+		  SELECT *, by_value FROM fuzzy_predict('m', 'thrice') ORDER BY item, cluster LIMIT -1);
+		SELECT count(*) FROM p AS a JOIN p AS b ON b.rowid = a.rowid + 1 WHERE (b.item, b.cluster) < (a.item, a.cluster);
+		-- expect: 0
+		SELECT count(*), sum(cluster = ifnull(fuzzy_assign('m', by_value, x, y), 0))
+		FROM (SELECT item, by_value, cluster, max(weight) FROM p GROUP BY 1, 2) JOIN more ON id = item;
+		-- expect: 60000|60000
+		PRAGMA integrity_check;
+		-- expect: ok`)
 }
