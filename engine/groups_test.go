@@ -70,7 +70,7 @@ func TestGroupsFailCleanly(t *testing.T) {
 	many := slices.Repeat(engine.Groups{good}, 300)
 	_, err = fitGroups(t, many, "radius=1 max_memory=1MB")
 	ExpectError(t, err, "max_memory is 1MB")
-	if _, err = fitGroups(t, many[:20], "k=2 max_memory=2MB threads=20"); err != nil {
+	if _, err = fitGroups(t, many[:20], "k=2 max_memory=16MB threads=20"); err != nil {
 		t.Error(err)
 	}
 

@@ -10,6 +10,7 @@ package divide
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -27,9 +28,6 @@ import (
 const (
 	stage = "dividing"
 	grain = 4096
-	// networkLeak is the most of its links that may leave a community: half, by
-	// the weak definition of Radicchi et al. 2004.
-	networkLeak = 0.5
 	// narrow is the most dimensions in which even a small piece has an inside.
 	narrow = 3.5
 )
@@ -113,20 +111,22 @@ func (d *division) findGroups() (err error) {
 	if d.walked = d.net.Graph; stray != nil {
 		terrain, d.walked = terrain.Subset(d.kept), d.walked.Subgraph(d.kept)
 	}
-	leak, wide, near := valley.MaxLeak, terrain.Chance.Wide(), terrain
-	switch {
-	case p.ListsSimilarities():
-		leak, wide = networkLeak, true
-	case p.Points != nil:
-		if d.points = p.Points; stray != nil {
-			d.points = p.Points.Subset(d.kept)
-		}
-		dims := dimension(d.points, d.walked)
-		if wide = dims > narrow; wide {
-			if near, err = withoutGaps(p.Env, terrain, d.points, dims); err != nil {
-				return err
-			}
-		}
+	if d.points = p.Points; stray != nil && p.Points != nil {
+		d.points = p.Points.Subset(d.kept)
+	}
+	dims, near := math.Inf(1), terrain
+	if !p.ListsSimilarities() {
+		dims = dimension(p, d.net.Graph)
+	}
+	wide := dims > narrow
+	if d.net.Adaptive == nil || wide && d.points == nil {
+		near, err = strongest(p.Env, near)
+	}
+	if wide && d.points != nil && err == nil {
+		near, err = withoutGaps(p.Env, near, d.points, dims)
+	}
+	if err != nil {
+		return err
 	}
 	ties, err := tied(p.Env, near)
 	if err != nil {
@@ -136,7 +136,7 @@ func (d *division) findGroups() (err error) {
 		return err
 	}
 	d.first = slices.Clone(d.label)
-	if err := d.seal(leak); err != nil {
+	if err := d.seal(valley.MaxLeak); err != nil {
 		return err
 	}
 	if wide {

@@ -52,6 +52,25 @@ func TestFindsHundredsOfCommunities(t *testing.T) {
 	ExpectGroups(t, s, FitSound(t, edges, "max_k=1000"), groups, 0.98)
 }
 
+func TestFindsHundredsOfGroupsAmongAllPairs(t *testing.T) {
+	s := DrawScattered(1, 1200, 120, 32, 25)
+	for _, distances := range []bool{false, true} {
+		edges := &engine.Edges{Nodes: 1200, Distances: distances}
+		for i := range edges.Nodes {
+			for j := range i {
+				value := s.Distance(i, j)
+				if !distances {
+					value = math.Exp(-value * value / 400)
+				}
+				edges.From, edges.To, edges.Values = append(edges.From, int32(i)), append(edges.To, int32(j)), append(edges.Values, value)
+			}
+		}
+		if r := FitSound(t, edges, "max_k=1000"); s.Agreement(r.Labels) < 0.95 {
+			t.Errorf("distances %v: %d clusters with ARI %.3f", distances, r.K, s.Agreement(r.Labels))
+		}
+	}
+}
+
 func TestFewGroupsGetTheUsualAnswer(t *testing.T) {
 	for _, s := range []Sample{DrawBlobs(1, 3000, 5, 2, 7), DrawBlobs(2, 3000, 1, 12, 0)} {
 		if usual, r := FitSound(t, s.Table, ""), FitSound(t, s.Table, "max_k=5000"); !SameBits(r.Weights, usual.Weights) {

@@ -7,6 +7,7 @@ import (
 	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/valley"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/space"
+	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 
@@ -45,32 +46,28 @@ func withoutGaps(env *work.Env, t *valley.Terrain, pts *space.Points, dimension 
 	if err != nil {
 		return nil, err
 	}
-	edges, stretch := make([][]graph.Edge, work.Chunks(g.N, grain)), float32(math.Pow(void, 1/dimension))
-	err = env.For(g.N, grain, func(lo, hi, _ int) {
-		for v := lo; v < hi; v++ {
-			for e := g.Start[v]; e < g.Start[v+1]; e++ {
-				if j := g.To[e]; int(j) > v && length[e] <= stretch*max(reach[v], reach[j]) {
-					edges[lo/grain] = append(edges[lo/grain], graph.Edge{A: int32(v), B: j, W: g.W[e]})
-				}
-			}
-		}
-	})
-	if err != nil {
-		return nil, err
-	}
-	return reweighed(t, edges), nil
+	stretch := float32(math.Pow(void, 1/dimension))
+	return filtered(env, t, func(v, e int) bool { return length[e] <= stretch*max(reach[v], reach[g.To[e]]) })
 }
 
 // dimension estimates that of the rows among their nearest few, which even a small
 // cluster holds (Levina and Bickel 2004). It is at most that of the points.
-func dimension(pts *space.Points, g *graph.Graph) float64 {
+func dimension(p *problem.Problem, g *graph.Graph) float64 {
 	const sampled = 512
-	logs, count := 0.0, 0.0
+	logs, count, most := 0.0, 0.0, math.MaxFloat64
+	if p.Points != nil {
+		most = float64(p.Points.Dim)
+	}
 	for v := 0; v < g.N; v += 1 + g.N/sampled {
-		to, _ := g.Row(v)
 		var distances []float64
-		for _, j := range to {
-			distances = append(distances, pts.Distance(v, int(j)))
+		if p.Points == nil {
+			_, listed := p.Edges.Row(v)
+			distances = slices.Clone(listed)
+		} else {
+			to, _ := g.Row(v)
+			for _, j := range to {
+				distances = append(distances, p.Points.Distance(v, int(j)))
+			}
 		}
 		if slices.Sort(distances); len(distances) >= nearest && distances[0] > 0 {
 			for _, d := range distances[:nearest-1] {
@@ -79,7 +76,7 @@ func dimension(pts *space.Points, g *graph.Graph) float64 {
 		}
 	}
 	if logs == 0 {
-		return float64(pts.Dim)
+		return most
 	}
-	return min(count/logs, float64(pts.Dim))
+	return min(count/logs, most)
 }

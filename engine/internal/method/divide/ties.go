@@ -50,6 +50,54 @@ func tied(env *work.Env, t *valley.Terrain) (*valley.Terrain, error) {
 	return reweighed(t, edges), nil
 }
 
+// strongest returns the terrain with only the edges that one end has among its
+// heaviest, ties included. Where most pairs have some similarity, all nodes have
+// the same neighbours, and the many faint edges outweigh a small cluster's own.
+// A node's heaviest also end at a step that is larger than all their spread.
+func strongest(env *work.Env, t *valley.Terrain) (*valley.Terrain, error) {
+	const kept = 15
+	g, least := t.Flux, make([]float64, t.Flux.N)
+	err := env.For(g.N, grain/16, func(lo, hi, _ int) {
+		var sorted []float64
+		for v := lo; v < hi; v++ {
+			_, w := g.Row(v)
+			sorted = append(sorted[:0], w...)
+			slices.Sort(sorted)
+			slices.Reverse(sorted)
+			for rank := nearest; rank < len(w); rank++ {
+				spread, step := sorted[0]-sorted[rank-1], sorted[rank-1]-sorted[rank]
+				if rank == kept || spread > 0 && step > spread {
+					least[v] = sorted[rank-1]
+					break
+				}
+			}
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	return filtered(env, t, func(v, e int) bool { return g.W[e] >= min(least[v], least[g.To[e]]) })
+}
+
+// filtered returns the terrain with some of its edges. keep is given a node, and the place in the graph of an edge from it.
+func filtered(env *work.Env, t *valley.Terrain, keep func(v, e int) bool) (*valley.Terrain, error) {
+	g := t.Flux
+	edges := make([][]graph.Edge, work.Chunks(g.N, grain))
+	err := env.For(g.N, grain, func(lo, hi, _ int) {
+		for v := lo; v < hi; v++ {
+			for e := g.Start[v]; e < g.Start[v+1]; e++ {
+				if int(g.To[e]) > v && keep(v, e) {
+					edges[lo/grain] = append(edges[lo/grain], graph.Edge{A: int32(v), B: g.To[e], W: g.W[e]})
+				}
+			}
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	return reweighed(t, edges), nil
+}
+
 // reweighed returns a terrain with other edges, on which each node is as noisy as before for its size.
 func reweighed(t *valley.Terrain, edges [][]graph.Edge) *valley.Terrain {
 	flux := graph.FromEdges(t.Flux.N, slices.Concat(edges...))

@@ -21,7 +21,7 @@ func analyseSized(p *problem.Problem) (*analysis, error) {
 	if least*float64(wanted) > items {
 		return nil, problem.Unmetf(int(items/least), "min_size cannot be met: %d clusters of %.0f items need more than the %.0f that there are", wanted, least, items)
 	}
-	q := *p
+	q, most := *p, 1
 	for refit := 0; ; refit++ {
 		a, err := analyse(&q)
 		if err != nil || least <= 1 {
@@ -34,11 +34,11 @@ func analyseSized(p *problem.Problem) (*analysis, error) {
 		if a.K >= wanted {
 			return a, nil
 		}
-		if wanted == 1 {
+		if most = max(most, a.K); wanted == 1 {
 			return nil, problem.Unmetf(0, "min_size cannot be met: the rows fall into separate groups of at most %.0f items, not %.0f", largest, least)
 		}
 		if q.Opts.K, q.Opts.MinK = found+wanted-a.K, 0; refit == mostRefits || q.Opts.K > min(p.N, problem.MostClusters) {
-			return nil, problem.Unmetf(wanted-1, "min_size cannot be met: no %d clusters were found that each have %.0f items; lower min_size, or ask for fewer", wanted, least)
+			return nil, problem.Unmetf(most, "min_size cannot be met: no %d clusters were found that each have %.0f items; lower min_size, or ask for fewer", wanted, least)
 		}
 	}
 }
