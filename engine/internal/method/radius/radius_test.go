@@ -114,6 +114,13 @@ func TestIsExactBeyondSinglePrecision(t *testing.T) {
 	}
 }
 
+func TestThreadsDoNotMatter(t *testing.T) {
+	table := DrawLattice(7, 30000, 4, 9).Table
+	if one, many := FitSound(t, table, "radius=0.05 threads=1"), FitSound(t, table, "radius=0.05 threads=7"); !slices.Equal(one.Labels, many.Labels) {
+		t.Errorf("%d clusters, and %d", one.K, many.K)
+	}
+}
+
 func TestAStepOfExactlyTheRadiusJoins(t *testing.T) {
 	if r := FitSound(t, NumberTable([]float64{0.1, 0.2, 0.3, 0.4, 0.7, 0.8}), "radius=0.1"); !slices.Equal(ClusterSizes(r), []int{4, 2}) {
 		t.Errorf("sizes %v", ClusterSizes(r))
