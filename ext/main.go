@@ -7,19 +7,11 @@ package main
 import "C"
 
 import (
-	"os"
-	"runtime/debug"
-
+	"github.com/sqlcluster/sqlcluster/internal/large"
 	_ "github.com/sqlcluster/sqlcluster/sql" // defines the functions
 )
 
-// The library has a Go runtime to itself, whose heap is large arrays without
-// pointers. Collecting those costs next to nothing, so it is done twice as often
-// as usual, to keep the host's peak nearer to what a fit really needs.
-func init() {
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(50)
-	}
-}
+// The library has a Go runtime to itself.
+func init() { large.Pace() }
 
 func main() {}

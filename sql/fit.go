@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/sqlcluster/sqlcluster/engine"
+	"github.com/sqlcluster/sqlcluster/internal/large"
 	"github.com/sqlcluster/sqlcluster/sql/internal/catalog"
 	"github.com/sqlcluster/sqlcluster/sql/internal/request"
 	"github.com/sqlcluster/sqlcluster/sql/internal/shim"
@@ -111,10 +112,13 @@ func (c *clustering) serve(page shim.Page) shim.Stream {
 // answer makes the rows of a table function from a source and the arguments after it.
 type answer func(from *source.Source, arguments []string) (shim.Stream, error)
 
-// cluster answers with the page that show makes of a clustering.
-func (s *session) cluster(show func(context.Context, *clustering) (shim.Page, error)) answer {
+// cluster answers with the page that show makes of a clustering. Unless that rereads the source's values, the engine may have them.
+func (s *session) cluster(rereads bool, show func(context.Context, *clustering) (shim.Page, error)) answer {
 	return func(from *source.Source, arguments []string) (shim.Stream, error) {
 		c, results, err := compute(s, from, arguments, "clusters", func(ctx context.Context, c *clustering) (_ []*engine.Result, bytes int64, _ error) {
+			if !rereads && c.request.By == "" { // a group may be fitted twice
+				ctx = large.Give(ctx)
+			}
 			if err := s.fit(ctx, c); err != nil {
 				return nil, 0, err
 			}
@@ -165,7 +169,7 @@ func byItem(shape shim.Shape) func(*session, *function) shim.Function {
 	return func(s *session, _ *function) shim.Function {
 		return shim.Function{Arguments: -1, Keyed: true, Open: func(arguments []string) (shim.Stream, error) {
 			return s.open(arguments,
-				s.cluster(func(_ context.Context, c *clustering) (shim.Page, error) { return c.items(shape), nil }),
+				s.cluster(false, func(_ context.Context, c *clustering) (shim.Page, error) { return c.items(shape), nil }),
 				func(m *store.Model) (shim.Stream, error) { return m.Items(shape), nil })
 		}}
 	}
@@ -175,7 +179,7 @@ func byItem(shape shim.Shape) func(*session, *function) shim.Function {
 func listing(s *session, f *function) shim.Function {
 	return shim.Function{Arguments: -1, Open: func(arguments []string) (shim.Stream, error) {
 		return s.open(arguments,
-			s.cluster(func(ctx context.Context, c *clustering) (shim.Page, error) {
+			s.cluster(f.name == centroidsName, func(ctx context.Context, c *clustering) (shim.Page, error) {
 				page, err := c.listing(ctx, f)
 				clustered := slices.ContainsFunc(c.results, func(r *engine.Result) bool { return r.K > 0 })
 				return page, cmp.Or(err, f.checkListing(&page, clustered))

@@ -19,12 +19,14 @@ import (
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/printer"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/shell"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/text"
+	"github.com/sqlcluster/sqlcluster/internal/large"
 )
 
 // statusUsage is the exit status for a command line that cannot be understood.
 const statusUsage = 2
 
 func main() {
+	large.Pace()
 	config, err := parseArguments(os.Args[1:])
 	switch {
 	case errors.Is(err, flag.ErrHelp):

@@ -46,3 +46,9 @@ SELECT fuzzy_assign('m', float32) FROM t;
 UPDATE m_fcmeta SET value = replace(value, ':"float16"', ':"float8"') WHERE name = 'origin';
 SELECT fuzzy_assign('m', float16) FROM t;
 -- error: table "m_fcmeta" has "float8" for the type of column "float16"
+
+-- A fit may work in the memory of long vectors, but not where their centroids are wanted.
+CREATE TABLE long AS SELECT id, '[' || (id > 150) || replace(hex(zeroblob(39)), '00', ',0.5') || ']' AS v FROM points;
+SELECT hex(substr(vector, 1, 8)) FROM fuzzy_centroids('long', 'v', 'k=2', 'metric=cosine') ORDER BY 1;
+-- expect: 000000000000003F
+-- expect: 0000803F0000003F

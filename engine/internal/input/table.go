@@ -25,7 +25,7 @@ func FromTable(env *work.Env, table *features.Table, weights []float64, opts pro
 	if err != nil {
 		return nil, err
 	}
-	env.Held += 4*int64(cap(nodes.Points.X)+cap(nodes.Points.Rest)) + 4*int64(table.Rows) + 16*int64(nodes.Points.N)
+	env.Held += 4*int64(table.Rows) + 16*int64(nodes.Points.N)
 	if nodes.Points.N > 1 {
 		env.Report("features", 0.5)
 		order, err := neighbors.Order(env, nodes.Points)

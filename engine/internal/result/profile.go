@@ -12,9 +12,6 @@ import (
 )
 
 const (
-	// profiledWidth is the longest vector that is profiled by coordinate. Longer
-	// ones are embeddings, whose coordinates mean nothing one by one.
-	profiledWidth = 32
 	// profiledCategories is how many of a column's commonest categories are profiled.
 	profiledCategories = 100
 )
@@ -32,8 +29,8 @@ func (in assembly) profile(r *Result) ([]Feature, error) {
 			jobs = append(jobs, func() []Feature { return in.profileCategories(r, j) })
 		case c.Kind() == features.Numbers:
 			numbers(c.Name, func(i int) float64 { return c.Numbers[i] })
-		case c.Width > profiledWidth:
-			numbers("|"+c.Name+"|", func(i int) float64 { return vectorLength(c.Vectors[i*c.Width:][:c.Width]) })
+		case c.Width > features.ShortVector:
+			numbers("|"+c.Name+"|", func(i int) float64 { return in.Table.Length(j, i) })
 		default:
 			for a := range c.Width {
 				numbers(fmt.Sprintf("%s[%d]", c.Name, a), func(i int) float64 { return float64(c.Vectors[i*c.Width+a]) })
@@ -48,19 +45,6 @@ func (in assembly) profile(r *Result) ([]Feature, error) {
 	parts := make([][]Feature, len(jobs))
 	err := in.Env.For(len(jobs), 1, func(job, _, _ int) { parts[job] = jobs[job]() })
 	return ByCluster(slices.Concat(parts...), r.K, func(f *Feature) int { return f.Cluster }), err
-}
-
-func vectorLength(v []float32) float64 {
-	// Two sums, so that one addition need not wait for the other.
-	var even, odd float64
-	for ; len(v) >= 2; v = v[2:] {
-		even += float64(v[0]) * float64(v[0])
-		odd += float64(v[1]) * float64(v[1])
-	}
-	if len(v) == 1 {
-		even += float64(v[0]) * float64(v[0])
-	}
-	return math.Sqrt(even + odd)
 }
 
 // share is an item's prior weight, over their mean.

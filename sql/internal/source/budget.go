@@ -6,6 +6,7 @@ import (
 	"unsafe"
 
 	"github.com/sqlcluster/sqlcluster/engine"
+	"github.com/sqlcluster/sqlcluster/internal/large"
 )
 
 // maxRows is the most rows of a source, as items are numbered in 32 bits.
@@ -57,7 +58,7 @@ func reserve[T any](b *budget, s *[]T, n int) error {
 		return err
 	}
 	b.used -= size * int64(cap(*s))
-	*s = append(make([]T, 0, n), *s...)
+	*s = append(large.Room[T](n), *s...)
 	return nil
 }
 

@@ -14,8 +14,10 @@ import (
 	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/propose/spectral"
 	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/survey"
 	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/valley"
+	"github.com/sqlcluster/sqlcluster/engine/internal/kernel"
 	"github.com/sqlcluster/sqlcluster/engine/internal/kernel/adaptive"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
+	"github.com/sqlcluster/sqlcluster/internal/large"
 )
 
 // Rule is select=auto, with or without k.
@@ -82,7 +84,7 @@ func solve(p *problem.Problem, net *problem.Network) (*problem.Solution, error) 
 		return nil, err
 	}
 	pairs := found.Spectral.Pairs
-	s.Embedding = make([]float64, n*s.Axes)
+	s.Embedding = large.Make[float64](n * s.Axes)
 	for i := range n {
 		copy(s.Embedding[i*s.Axes:][:s.Axes], pairs.Vectors[found.Spectral.Node(i)*pairs.M+1:])
 	}
@@ -132,8 +134,40 @@ func withoutStrays(p *problem.Problem, net *problem.Network) (in survey.Input, k
 			_, in.Components = in.Graph.Components()
 		}
 	}
-	in.Spacing = in.Terrain.Step
+	if in.Spacing = in.Terrain.Step; bridged(p, net) {
+		in.Redraw = func(nodes []int32) (spectral.Network, []int32, error) { return redraw(p, kept, nodes) }
+	}
 	return in, kept
+}
+
+// redraw is [spectral.Network.Redraw], for a network on the kept nodes of p.
+func redraw(p *problem.Problem, kept, nodes []int32) (spectral.Network, []int32, error) {
+	q := p.Subset(within(kept, nodes))
+	q.Env = p.Env.Quiet()
+	net, err := kernel.Network(q)
+	if err != nil {
+		return spectral.Network{}, nil, err
+	}
+	in, left := withoutStrays(q, net)
+	switch {
+	case in.Components > adaptive.MostJoined:
+		nodes = nil
+	case left != nil:
+		nodes = within(nodes, left)
+	}
+	return in.Network, nodes, nil
+}
+
+// within returns the given places of a list of nodes. A nil list is of all nodes.
+func within(nodes, places []int32) []int32 {
+	if nodes == nil {
+		return places
+	}
+	picked := make([]int32, len(places))
+	for i, at := range places {
+		picked[i] = nodes[at]
+	}
+	return picked
 }
 
 func search(p *problem.Problem, net *problem.Network, in survey.Input, k int) (*survey.Survey, error) {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/space"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
+	"github.com/sqlcluster/sqlcluster/internal/large"
 )
 
 // Nodes are the distinct points of a table.
@@ -28,17 +29,43 @@ func (l *Learned) Nodes(env *work.Env) (*Nodes, error) {
 	return nodes, err
 }
 
-func (l *Learned) merge(env *work.Env) (*Nodes, error) {
-	// The points, and for each row two sort keys, a count and three indices.
-	bytes := 4*l.Dim() + 36 + 4*narrowDim
-	if l.precise() {
-		bytes += 4 * l.Dim()
+// room returns the memory for the points, and counts it as held. A lone column of
+// long vectors that is given up becomes the points, and only its lengths are kept.
+func (l *Learned) room(env *work.Env) (*space.Points, error) {
+	c, rows := &l.table.Columns[0], len(l.rows)
+	reused := large.Given(env.Ctx) && len(l.Columns) == 1 && c.Width > ShortVector && c.Width == l.Dim() && rows == l.table.Rows
+	own := int64(4 * l.Dim())
+	switch {
+	case reused:
+		own = 8
+	case l.precise():
+		own *= 2
 	}
-	if err := env.Fits("scaling the columns", int64(l.table.Rows)*int64(bytes)); err != nil {
+	// Each row also needs two sort keys, a count and three indices.
+	if err := env.Fits("scaling the columns", int64(l.table.Rows)*(own+36+4*narrowDim)); err != nil {
+		return nil, err
+	}
+	if env.Held += own * int64(rows); !reused {
+		return l.NewPoints(rows), nil
+	}
+	lengths := make([]float64, rows)
+	err := env.For(rows, grain(c.Width), func(lo, hi, _ int) {
+		for i := lo; i < hi; i++ {
+			lengths[i] = l.table.Length(0, i)
+		}
+	})
+	points := l.NewPoints(0)
+	points.N, points.X, l.table.lengths = rows, c.Vectors, lengths
+	return points, err
+}
+
+func (l *Learned) merge(env *work.Env) (*Nodes, error) {
+	points, err := l.room(env)
+	if err != nil {
 		return nil, err
 	}
 	keys := make([]uint64, len(l.rows))
-	points, ok, err := l.encode(env, l.table, l.census, l.rows, keys)
+	ok, err := l.encode(env, points, l.table, l.census, l.rows, keys)
 	if err != nil {
 		return nil, err
 	}

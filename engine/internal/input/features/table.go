@@ -74,6 +74,8 @@ type Table struct {
 	Rows    int
 	// ItemName may be nil.
 	ItemName func(item int) string
+
+	lengths []float64 // of the vectors of a lone column, once those are gone
 }
 
 // NewTable checks the columns against each other and against the limits.
@@ -222,4 +224,26 @@ func peak(v []float32) float32 {
 		most = max(most, math.Float32bits(x)<<1)
 	}
 	return math.Float32frombits(most >> 1)
+}
+
+// ShortVector is the longest vector whose coordinates are described one by one.
+// Longer ones are embeddings, where they mean nothing.
+const ShortVector = 32
+
+// Length returns the length of a row's vector in column j.
+func (t *Table) Length(j, row int) float64 {
+	if t.lengths != nil {
+		return t.lengths[row]
+	}
+	v := t.Columns[j].Vectors[row*t.Columns[j].Width:][:t.Columns[j].Width]
+	// Two sums, so that one addition need not wait for the other.
+	var even, odd float64
+	for ; len(v) >= 2; v = v[2:] {
+		even += float64(v[0]) * float64(v[0])
+		odd += float64(v[1]) * float64(v[1])
+	}
+	if len(v) == 1 {
+		even += float64(v[0]) * float64(v[0])
+	}
+	return math.Sqrt(even + odd)
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/space"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
+	"github.com/sqlcluster/sqlcluster/internal/large"
 )
 
 // Transform maps rows to points. Each column's Coding gives some raw
@@ -99,7 +100,7 @@ func (t *Transform) Dim() int {
 // NewPoints returns room for n points.
 func (t *Transform) NewPoints(n int) *space.Points {
 	dim := t.Dim()
-	p := &space.Points{N: n, Dim: dim, X: make([]float32, n*dim), Manhattan: t.Metric == "manhattan"}
+	p := &space.Points{N: n, Dim: dim, X: large.Make[float32](n * dim), Manhattan: t.Metric == "manhattan"}
 	if t.precise() {
 		p.Rest = make([]float32, n*dim)
 	}
@@ -130,7 +131,9 @@ func (t *Transform) Apply(env *work.Env, table *Table) (points *space.Points, ok
 	for i := range rows {
 		rows[i] = int32(i)
 	}
-	return t.encode(env, table, census, rows, nil)
+	points = t.NewPoints(len(rows))
+	ok, err = t.encode(env, points, table, census, rows, nil)
+	return points, ok, err
 }
 
 // Known lists the coordinates of a row's point that come from its own values,
@@ -174,12 +177,12 @@ type encoder struct {
 
 // encode places the given rows. If keys is not nil, it gets each point's sort
 // key while the point is still in the cache.
-func (t *Transform) encode(env *work.Env, table *Table, census *census, rows []int32, keys []uint64) (*space.Points, []bool, error) {
+func (t *Transform) encode(env *work.Env, points *space.Points, table *Table, census *census, rows []int32, keys []uint64) ([]bool, error) {
 	e := encoder{t, table, census, make([][]int32, len(t.Columns)), t.rawDim()}
 	for j := range t.Columns {
 		e.levels[j] = t.Columns[j].Levels(&table.Columns[j])
 	}
-	points, ok := t.NewPoints(len(rows)), make([]bool, len(rows))
+	ok := make([]bool, len(rows))
 	size := min(grain(max(e.raw, len(t.Columns), len(t.Whiten)/16)), max(len(rows), 1))
 	haversine, flat := t.Metric == "haversine", t.flat()
 	scratch := make([][]float64, env.Threads)
@@ -215,9 +218,9 @@ func (t *Transform) encode(env *work.Env, table *Table, census *census, rows []i
 		faults[lo/size] = f
 	})
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	return points, ok, table.firstFault(faults)
+	return ok, table.firstFault(faults)
 }
 
 // fill writes the raw coordinates of some rows, a column at a time.
@@ -245,7 +248,8 @@ func (e *encoder) fill(block []float64, rows []int32, ok []bool) fault {
 				if math.IsNaN(float64(e.census.peaks[j][i])) && c.Fill != nil {
 					scaleVector(dst, c.Fill, c.Axes)
 				} else {
-					scaleVector(dst, column.Vectors[int(i)*c.Width:], c.Axes)
+					space.Widen(dst, column.Vectors[int(i)*c.Width:][:c.Width])
+					scaleVector(dst, dst, c.Axes)
 				}
 			}
 		default:
@@ -258,17 +262,14 @@ func (e *encoder) fill(block []float64, rows []int32, ok []bool) fault {
 	return fault{}
 }
 
-func scaleVector[T float32 | float64](dst []float64, v []T, axes []Axis) {
+func scaleVector(dst, v []float64, axes []Axis) {
 	v = v[:len(dst)]
-	if len(axes) > 1 {
-		for a, x := range v {
-			dst[a] = axes[a].apply(float64(x))
-		}
+	if len(axes) == 1 && axes[0] == (Axis{Pre: 1, Factor: 1}) {
+		copy(dst, v)
 		return
 	}
-	axis := axes[0]
 	for a, x := range v {
-		dst[a] = axis.apply(float64(x))
+		dst[a] = axes[min(a, len(axes)-1)].apply(x)
 	}
 }
 

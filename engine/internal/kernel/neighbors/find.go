@@ -7,6 +7,7 @@ import (
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/space"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
+	"github.com/sqlcluster/sqlcluster/internal/large"
 )
 
 const stage = "finding neighbours"
@@ -62,7 +63,7 @@ func Find(env *work.Env, pts *space.Points, k int) (*Lists, error) {
 const reportEvery = 4096
 
 func find(env *work.Env, pts *space.Points, k int, progress func()) (*Lists, error) {
-	l := &Lists{N: pts.N, K: k, Index: make([]int32, pts.N*k), Dist: make([]float32, pts.N*k), Recall: 1}
+	l := &Lists{N: pts.N, K: k, Index: large.Make[int32](pts.N * k), Dist: large.Make[float32](pts.N * k), Recall: 1}
 	if k == 0 {
 		return l, env.Err()
 	}
@@ -151,8 +152,8 @@ func Order(env *work.Env, pts *space.Points) ([]int32, error) {
 	rows := identity(pts.N)
 	if pts.Dim <= fewDims {
 		_, err = splitAtMedians(env, pts, rows)
-	} else {
-		_, err = partition(env, pts, [][]int32{rows}, 4*lanes)
+	} else { // each level costs in proportion to the length of a point
+		_, err = partition(env, pts, [][]int32{rows}, min(max(4*lanes, pts.Dim), pts.N/lanes+4*lanes))
 	}
 	return rows, err
 }

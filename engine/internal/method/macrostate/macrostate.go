@@ -9,6 +9,7 @@ import (
 	"github.com/sqlcluster/sqlcluster/engine/internal/choose"
 	"github.com/sqlcluster/sqlcluster/engine/internal/input/blur"
 	"github.com/sqlcluster/sqlcluster/engine/internal/kernel"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/view"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 )
 
@@ -54,15 +55,22 @@ func analyse(p *problem.Problem) (*analysis, error) {
 // analyseOnce is one round of [analyse]. With outliers=prune, it returns the
 // nodes to prune in place of an analysis, if there are any.
 func analyseOnce(p *problem.Problem) (a *analysis, lone []int32, err error) {
-	s, net, err := solveBlurred(p)
+	q, err := shortened(p)
+	if err != nil {
+		return nil, nil, err
+	}
+	s, net, err := solveBlurred(q)
 	if s == nil && err == nil {
-		s, net, lone, err = solve(p)
+		s, net, lone, err = solve(q)
 	}
 	if err != nil || lone != nil {
 		return nil, lone, err
 	}
 	s.Components = net.Components
 	s.Facts = slices.Concat(net.Facts, s.Facts)
+	if q != p {
+		s.Facts = append(s.Facts, problem.Fact{Name: "searched_dimensions", Value: int64(q.Points.Dim)})
+	}
 	s.Warnings.Add(net.Warnings...)
 	return &analysis{Solution: s, p: p, net: net}, nil, nil
 }
@@ -78,7 +86,7 @@ func solve(p *problem.Problem) (s *problem.Solution, net *problem.Network, lone 
 // solveBlurred is [solve] on rows whose rounding and merging are undone. It gives
 // no solution where that is not needed, or where the options follow the papers.
 func solveBlurred(p *problem.Problem) (*problem.Solution, *problem.Network, error) {
-	if p.Opts.Select != "auto" || p.Opts.Kernel != "adaptive" || p.Opts.Outliers == "prune" {
+	if followsPapers(p) {
 		return nil, nil, nil
 	}
 	blurred, err := blur.Of(p)
@@ -90,4 +98,21 @@ func solveBlurred(p *problem.Problem) (*problem.Solution, *problem.Network, erro
 		return nil, nil, err
 	}
 	return blurred.Sharpen(s, net)
+}
+
+func followsPapers(p *problem.Problem) bool {
+	return p.Opts.Select != "auto" || p.Opts.Kernel != "adaptive" || p.Opts.Outliers == "prune"
+}
+
+// shortened returns a large table of long points as its shadow, and any other problem as it is.
+// The principal directions decide which rows are near; the rest cost most of the time, and add noise.
+func shortened(p *problem.Problem) (_ *problem.Problem, err error) {
+	const dim, fewRows = 64, 20_000
+	if followsPapers(p) || p.Points == nil || p.Points.Manhattan || p.Grain != nil || p.N <= fewRows || p.Points.Dim <= 2*dim {
+		return p, nil
+	}
+	q := *p
+	p.Env.Report("directions", 0)
+	q.Points, err = view.Shadow(p.Env, p.Points, dim)
+	return &q, err
 }

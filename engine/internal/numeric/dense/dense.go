@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
+	"github.com/sqlcluster/sqlcluster/internal/large"
 )
 
 // Matrix is a row-major matrix, or a window on one.
@@ -21,7 +22,7 @@ type Matrix struct {
 }
 
 // New returns a matrix of zeros.
-func New(rows, cols int) Matrix { return Wrap(make([]float64, rows*cols), rows, cols) }
+func New(rows, cols int) Matrix { return Wrap(large.Make[float64](rows*cols), rows, cols) }
 
 // Wrap views data as a matrix with no gap between rows.
 func Wrap(data []float64, rows, cols int) Matrix {

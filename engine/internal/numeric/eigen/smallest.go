@@ -8,6 +8,7 @@ import (
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/dense"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
+	"github.com/sqlcluster/sqlcluster/internal/large"
 )
 
 const (
@@ -42,7 +43,7 @@ func Smallest(env *work.Env, g *graph.Graph, pi []float64, m int, o Options) (*P
 			return nil, err
 		}
 	}
-	p := &Pairs{N: g.N, M: m, Values: make([]float64, m), Vectors: make([]float64, g.N*m), Converged: found.converged}
+	p := &Pairs{N: g.N, M: m, Values: make([]float64, m), Vectors: large.Make[float64](g.N * m), Converged: found.converged}
 	x := dense.Wrap(p.Vectors, g.N, m)
 	null.write(x.Columns(0, known))
 	if known < m {

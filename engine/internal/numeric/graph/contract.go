@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
+	"github.com/sqlcluster/sqlcluster/internal/large"
 )
 
 // Groups lists the members of each part of a partition.
@@ -40,48 +41,51 @@ func (g Groups) Of(a int) []int32 { return g.Members[g.Start[a]:g.Start[a+1]] }
 func (g *Graph) Contract(env *work.Env, label []int32, parts Groups) (*Graph, error) {
 	n := len(parts.Start) - 1
 	const grain = 256
-	pieces := make([]*Graph, work.Chunks(n, grain))
 	places := make([][]int32, env.Threads) // 1 + a part's place in the row being built
 	c := &Graph{N: n, Start: make([]int, n+1)}
-	err := env.For(n, grain, func(lo, hi, worker int) {
-		if places[worker] == nil {
-			places[worker] = make([]int32, n)
-		}
-		place := places[worker]
-		piece := new(Graph)
-		for a := lo; a < hi; a++ {
-			first := len(piece.To)
-			for _, i := range parts.Of(a) {
-				to, w := g.Row(int(i))
-				for e, j := range to {
-					switch b := label[j]; {
-					case int(b) == a:
-					case place[b] == 0:
-						piece.To, piece.W = append(piece.To, b), append(piece.W, w[e])
-						place[b] = int32(len(piece.To))
-					default:
-						piece.W[place[b]-1] += w[e]
+	// rows calls use on each row of c, in memory that the next row reuses.
+	rows := func(use func(a int, to []int32, w []float64)) error {
+		return env.For(n, grain, func(lo, hi, worker int) {
+			if places[worker] == nil {
+				places[worker] = make([]int32, n)
+			}
+			place := places[worker]
+			var ends []int32
+			var sums []float64
+			for a := lo; a < hi; a++ {
+				ends, sums = ends[:0], sums[:0]
+				for _, i := range parts.Of(a) {
+					to, w := g.Row(int(i))
+					for e, j := range to {
+						switch b := label[j]; {
+						case int(b) == a:
+						case place[b] == 0:
+							ends, sums = append(ends, b), append(sums, w[e])
+							place[b] = int32(len(ends))
+						default:
+							sums[place[b]-1] += w[e]
+						}
 					}
 				}
+				for _, b := range ends {
+					place[b] = 0
+				}
+				use(a, ends, sums)
 			}
-			for _, b := range piece.To[first:] {
-				place[b] = 0
-			}
-			c.Start[a+1] = len(piece.To) - first
-		}
-		pieces[lo/grain] = piece
-	})
-	if err != nil {
+		})
+	}
+	// Making each row twice costs less than keeping it.
+	if err := rows(func(a int, to []int32, _ []float64) { c.Start[a+1] = len(to) }); err != nil {
 		return nil, err
 	}
 	for a := range n {
 		c.Start[a+1] += c.Start[a]
 	}
-	c.To, c.W = make([]int32, 0, c.Start[n]), make([]float64, 0, c.Start[n])
-	for _, piece := range pieces {
-		c.To, c.W = append(c.To, piece.To...), append(c.W, piece.W...)
-	}
-	return c, nil
+	c.To, c.W = large.Make[int32](c.Start[n]), large.Make[float64](c.Start[n])
+	return c, rows(func(a int, to []int32, w []float64) {
+		copy(c.To[c.Start[a]:], to)
+		copy(c.W[c.Start[a]:], w)
+	})
 }
 
 // Sum adds up the values of each part's members.

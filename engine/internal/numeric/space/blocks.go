@@ -1,6 +1,10 @@
 package space
 
-import "math"
+import (
+	"math"
+
+	"github.com/sqlcluster/sqlcluster/internal/large"
+)
 
 // Lanes is the number of points in a block: four vector registers of eight.
 const Lanes = 32
@@ -23,7 +27,7 @@ type Blocks struct {
 
 // NewBlocks returns count blocks for points like those of p, to be filled by [Blocks.Pack].
 func NewBlocks(p *Points, count int) *Blocks {
-	return &Blocks{Dim: p.Dim, Manhattan: p.Manhattan, ID: make([]int32, count*Lanes), x: make([]float32, count*Lanes*p.Dim)}
+	return &Blocks{Dim: p.Dim, Manhattan: p.Manhattan, ID: make([]int32, count*Lanes), x: large.Make[float32](count * Lanes * p.Dim)}
 }
 
 // Len returns the number of blocks.

@@ -4,6 +4,9 @@ import "golang.org/x/sys/cpu"
 
 var vectorized = cpu.X86.HasAVX2 && cpu.X86.HasFMA
 
+// wide has [siftVector] take its integer products in AVX-512, which changes no result.
+var wide = cpu.X86.HasAVX512F && cpu.X86.HasAVX512BW //nolint:unused // the assembly reads it
+
 //go:noescape
 func measureVector(x, p, q []float32, pLimit, qLimit float32, out *Costs, manhattan bool) (pNear, qNear uint32)
 
@@ -31,3 +34,8 @@ func quantizeVector(code []uint64, src []float32, scale float32)
 
 //go:noescape
 func siftVector(heads []head, codes []byte, code []uint64, slack int16, base, weight, limit, doubt float32, out *[Lanes]float32) (block int, lanes, doubtful uint32)
+
+// widenVector needs a multiple of four coordinates.
+//
+//go:noescape
+func widenVector(dst []float64, point []float32)

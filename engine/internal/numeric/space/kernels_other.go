@@ -29,3 +29,5 @@ func quantizeVector(code []uint64, src []float32, scale float32) { quantizeGo(co
 func siftVector(heads []head, codes []byte, code []uint64, slack int16, base, weight, limit, doubt float32, out *[Lanes]float32) (block int, lanes, doubtful uint32) {
 	return siftGo(heads, codes, code, slack, base, weight, limit, doubt, out)
 }
+
+func widenVector(dst []float64, point []float32) { widenGo(dst, point) }

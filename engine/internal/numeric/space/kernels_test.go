@@ -161,3 +161,14 @@ func TestAddDifference(t *testing.T) {
 		}
 	})
 }
+
+func TestWidenCopiesExactly(t *testing.T) {
+	point := []float32{1.5, -0.1, 1e15, 1e-30, 0, 7, -3, 0.3, 9}
+	for n := range len(point) + 1 {
+		got, want := make([]float64, len(point)), make([]float64, len(point))
+		Widen(got, point[:n])
+		if widenGo(want, point[:n]); !slices.Equal(got, want) {
+			t.Errorf("got %v, want %v", got, want)
+		}
+	}
+}

@@ -49,3 +49,20 @@ func addDifferenceGo(sum, a, b []float32) {
 		sum[d] += a[d] - b[d]
 	}
 }
+
+// Widen copies a point into float64s.
+func Widen(dst []float64, point []float32) {
+	dst = dst[:len(point)]
+	done := 0
+	if vectorized {
+		done = len(point) &^ 3
+		widenVector(dst, point[:done])
+	}
+	widenGo(dst[done:], point[done:])
+}
+
+func widenGo(dst []float64, point []float32) {
+	for d, x := range point {
+		dst[d] = float64(x)
+	}
+}

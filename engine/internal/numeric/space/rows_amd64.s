@@ -93,3 +93,22 @@ eight:
 done:
 	VZEROUPPER
 	RET
+
+// func widenVector(dst []float64, point []float32)
+TEXT ·widenVector(SB), NOSPLIT, $0-48
+	MOVQ dst_base+0(FP), DI
+	MOVQ point_base+24(FP), SI
+	MOVQ point_len+32(FP), CX
+	XORQ AX, AX
+
+four:
+	CMPQ      AX, CX
+	JGE       done
+	VCVTPS2PD (SI)(AX*4), Y0
+	VMOVUPD   Y0, (DI)(AX*8)
+	ADDQ      $4, AX
+	JMP       four
+
+done:
+	VZEROUPPER
+	RET

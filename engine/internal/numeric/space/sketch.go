@@ -3,6 +3,8 @@ package space
 import (
 	"encoding/binary"
 	"math"
+
+	"github.com/sqlcluster/sqlcluster/internal/large"
 )
 
 // Sketch holds points in blocks, at one byte a coordinate, and estimates their
@@ -56,7 +58,7 @@ func NewSketch(p *Points, count int) *Sketch {
 	s := &Sketch{Points: p, ID: make([]int32, count*Lanes), heads: make([]head, count)}
 	if !p.Manhattan {
 		s.pairs = max((p.Dim+7)/8, 1) * 4
-		s.codes = make([]byte, count*s.pairs*2*Lanes)
+		s.codes = large.Make[byte](count * s.pairs * 2 * Lanes)
 	}
 	return s
 }

@@ -82,6 +82,12 @@ done:
 	VPADDW       Y3, Y0, Y0;             \
 	VPADDW       Y2, Y1, Y1
 
+// WIDE is PAIR on all 32 sums in one register.
+#define WIDE(query, points, sums) \
+	VPBROADCASTD query(AX), Z2;      \
+	VPMADDUBSW   points(SI), Z2, Z2; \
+	VPADDW       Z2, sums, sums
+
 // ESTIMATE compares eight estimates with the limit. Their sums are the high
 // halves of y; the low halves add less than one to them.
 #define ESTIMATE(lane, y, estimate) \
@@ -112,9 +118,30 @@ TEXT ·siftVector(SB), NOSPLIT, $0-120
 block:
 	CMPQ    R11, R10
 	JGE     done
+	MOVQ    R8, AX
+	CMPB    ·wide(SB), $0
+	JEQ     narrow
+
+	VMOVDQU64 head_bias(DI), Z0
+	VPXOR     Y1, Y1, Y1
+	PCALIGN   $16
+
+eightWide:
+	WIDE(0, 0, Z0)
+	WIDE(8, 64, Z1)
+	WIDE(16, 128, Z0)
+	WIDE(24, 192, Z1)
+	ADDQ          $256, SI
+	ADDQ          $32, AX
+	CMPQ          AX, R9
+	JLT           eightWide
+	VPADDW        Z1, Z0, Z0
+	VEXTRACTI64X4 $1, Z0, Y1
+	JMP           summed
+
+narrow:
 	VMOVDQU head_bias(DI), Y0
 	VMOVDQU head_bias+32(DI), Y1
-	MOVQ    R8, AX
 	PCALIGN $16
 
 eight:
@@ -127,6 +154,7 @@ eight:
 	CMPQ AX, R9
 	JLT  eight
 
+summed:
 	VPADDSW Y12, Y0, Y9
 	VPADDSW Y12, Y1, Y11
 	VPSLLD  $16, Y9, Y8

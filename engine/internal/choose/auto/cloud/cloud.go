@@ -18,6 +18,7 @@ import (
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/dense"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/space"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/view"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 
@@ -42,13 +43,15 @@ type Cloud struct {
 	// Variances has the variance along each principal direction, the widest first.
 	Variances []float64
 
-	view
+	*view.View
 	principal dense.Matrix // the directions of X, as columns, the widest first
 }
 
 const (
 	// mostRows still leaves 40 rows to each of a hundred clusters.
 	mostRows = 4000
+	// mostAxes is how many principal directions of a wider table are kept.
+	mostAxes = 64
 	// links is the most neighbours of a row. They weigh 1/(1+rank), which serves
 	// groups of five rows and of five hundred from one graph.
 	links = 30
@@ -74,7 +77,7 @@ type Source struct {
 
 // New draws a cloud.
 func New(env *work.Env, from Source) (*Cloud, error) {
-	c := &Cloud{view: view{points: from.Points, nodes: from.Nodes}}
+	c := new(Cloud)
 	c.draw(from.Mass)
 	// Each pocket of near-duplicates would claim a direction, and then stand out along it.
 	const pocket, thinning = 0.5, 16
@@ -84,11 +87,12 @@ func New(env *work.Env, from Source) (*Cloud, error) {
 			guides = append(guides, i)
 		}
 	}
-	if err := c.aim(env, c.Node, guides); err != nil {
+	var err error
+	if c.View, err = view.New(env, from.Points, from.Nodes, c.Node, guides, mostAxes); err != nil {
 		return nil, err
 	}
-	c.X = dense.New(len(c.Node), c.dim())
-	err := env.For(len(c.Node), dense.Panel, func(lo, hi, _ int) { c.Place(c.X.Slice(lo, hi), c.Node[lo:hi]) })
+	c.X = dense.New(len(c.Node), c.Dim())
+	err = env.For(len(c.Node), dense.Panel, func(lo, hi, _ int) { c.Place(c.X.Slice(lo, hi), c.Node[lo:hi]) })
 	if err != nil {
 		return nil, err
 	}
@@ -162,10 +166,10 @@ func (c *Cloud) blur(env *work.Env, grain []float64) {
 	}
 	axes := dense.New(len(grain), d)
 	for a, step := range grain {
-		if c.axes.Data == nil {
-			axes.Row(a)[a] = step / 2 / c.unit
+		if c.Axes.Data == nil {
+			axes.Row(a)[a] = step / 2 / c.Unit
 		} else {
-			floats.ScaleTo(axes.Row(a), step/2/c.unit, c.axes.Row(a))
+			floats.ScaleTo(axes.Row(a), step/2/c.Unit, c.Axes.Row(a))
 		}
 	}
 	dense.TMulAdd(c.Blur, axes, axes)

@@ -20,8 +20,25 @@ func (s *Survey) Partition() (p cores.Partition, err error) {
 	return p, err
 }
 
-// extend gives every node a label and a margin.
+// extension is a candidate on every node.
+type extension struct {
+	of     *panel.Candidate
+	label  []int32
+	margin []float64
+}
+
+// extend gives every node a label and a margin. The last answer is kept, as the winner is asked for twice.
 func (s *Survey) extend(c *panel.Candidate) (label []int32, margin []float64, err error) {
+	if s.extended.of != c {
+		if label, margin, err = s.classify(c); err != nil {
+			return nil, nil, err
+		}
+		s.extended = extension{c, label, margin}
+	}
+	return s.extended.label, s.extended.margin, nil
+}
+
+func (s *Survey) classify(c *panel.Candidate) (label []int32, margin []float64, err error) {
 	n := s.in.Graph.N
 	margin = make([]float64, n)
 	if s.cloud == nil {

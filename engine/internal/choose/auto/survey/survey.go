@@ -45,6 +45,8 @@ type Survey struct {
 	cloud  *cloud.Cloud // nil without points
 	panel  *panel.Panel
 	winner *panel.Candidate // nil if the partition is the spectral one
+
+	extended extension
 }
 
 // Level is the case for one number of clusters.
@@ -131,11 +133,13 @@ func (s *Survey) Crowded() bool {
 	return s.winner != nil && s.limits.Max >= few && 6*s.K > 5*s.limits.Max
 }
 
-// force splits data that supports no more than min_k − 1 clusters, at the level with the most votes.
+// force splits data that supports no more than min_k − 1 clusters, at a level near that.
 func (s *Survey) force() (*Survey, error) {
 	k := s.limits.Min
 	if s.panel != nil {
-		if best := s.panel.Best(s.within); best != nil {
+		// Every level of one cloud has about the same merit, and a few segments are of more use than many.
+		few := func(c *panel.Candidate) bool { return s.within(c) && c.K <= s.limits.Min+4 }
+		if best := s.panel.Best(few); best != nil {
 			k = best.K
 		}
 	}

@@ -24,6 +24,11 @@ func (s *Search) coarsen() (err error) {
 			}
 		}
 	}
+	if s.net.Terrain.Chance.Wide() {
+		if err := s.sample(); err != nil || s.sampled {
+			return err
+		}
+	}
 	for shed := !s.net.Terrain.Chance.Wide(); shed && s.net.Graph.N > searchNodes; {
 		s.env.Report("contraction", 0)
 		parent, count := s.net.Graph.Aggregate(s.net.Graph.Degrees(), s.net.Pi, spared)

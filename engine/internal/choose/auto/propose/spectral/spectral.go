@@ -26,6 +26,9 @@ type Network struct {
 	Components int
 	// Observed says that the edges are data, not derived from distances.
 	Observed bool
+	// Redraw, if not nil, makes the network that some of the nodes would have alone.
+	// It also returns which of them that kept, or nil if they make no sound network.
+	Redraw func(nodes []int32) (Network, []int32, error)
 }
 
 // Search is the outcome of the search.
@@ -40,6 +43,7 @@ type Search struct {
 	env       *work.Env
 	full, net Network
 	parent    []int32 // the node of net for each of full; nil if they are the same
+	sampled   bool    // net is drawn on some of the nodes, and not contracted
 	limit     int     // the most clusters that may be chosen
 	tried     map[int]bool
 }

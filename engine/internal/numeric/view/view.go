@@ -1,6 +1,9 @@
-package cloud
+// Package view looks at points along a few principal directions, found from a sample by
+// power iteration. gonum's stat.PC takes a full singular value decomposition.
+package view
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -13,37 +16,45 @@ import (
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 
-// mostAxes is how many principal directions of a wider table are kept.
-const mostAxes = 64
-
 const (
 	// powerSteps turn random directions towards the principal ones. Only their span matters.
 	powerSteps = 3
 	// A row farther from the middle than wild times the 95th percentile is drawn
 	// in to there, so that a few cannot decide every mean and covariance.
 	wild = 3
+	// panelRows of a few hundred coordinates stay in the nearest cache.
+	panelRows = 16
 )
 
-// view maps points to the coordinates of a cloud.
-type view struct {
+// View maps points to coordinates of about unit size.
+type View struct {
 	points *space.Points
 	nodes  []int32 // nil for all
 	middle []float64
-	unit   float64
-	axes   dense.Matrix // orthonormal columns; empty if every coordinate is kept
+	// Unit is the distance between points that becomes 1.
+	Unit float64
+	// Axes has the directions as orthonormal columns. It is empty if every coordinate is kept.
+	Axes dense.Matrix
 }
 
-func (v *view) dim() int { return min(v.points.Dim, mostAxes) }
+// New fits a view of at most so many axes to a sample, and its directions to the guides.
+// nodes gives the point of each node, or is nil if they are the same.
+func New(env *work.Env, points *space.Points, nodes, sample, guides []int32, axes int) (*View, error) {
+	v := &View{points: points, nodes: nodes}
+	return v, v.aim(env, sample, guides, axes)
+}
 
-func (v *view) point(node int32) []float32 {
+// Dim returns the number of coordinates.
+func (v *View) Dim() int { return cmp.Or(v.Axes.Cols, v.points.Dim) }
+
+func (v *View) point(node int32) []float32 {
 	if v.nodes != nil {
 		node = v.nodes[node]
 	}
 	return v.points.Row(int(node))
 }
 
-// aim fits the view to a sample, and its directions to the guides.
-func (v *view) aim(env *work.Env, sample, guides []int32) error {
+func (v *View) aim(env *work.Env, sample, guides []int32, mostAxes int) error {
 	const middleRows = 256
 	dim := v.points.Dim
 	v.middle = make([]float64, dim)
@@ -63,7 +74,7 @@ func (v *view) aim(env *work.Env, sample, guides []int32) error {
 	}
 	slices.Sort(radii)
 	off, _ := slices.BinarySearch(radii, math.SmallestNonzeroFloat64)
-	v.unit = math.Sqrt(radii[max(off, (len(radii)-1)*95/100)])
+	v.Unit = math.Sqrt(radii[max(off, (len(radii)-1)*95/100)])
 	if dim <= mostAxes {
 		return nil
 	}
@@ -86,28 +97,30 @@ func (v *view) aim(env *work.Env, sample, guides []int32) error {
 		dense.ExtendBasis(basis, 0)
 		axes = dense.Transpose(basis)
 	}
-	v.axes = axes
+	v.Axes = axes
 	return nil
 }
 
-func (v *view) centre(dst dense.Matrix, nodes []int32) {
+func (v *View) centre(dst dense.Matrix, nodes []int32) {
 	for at, node := range nodes {
 		row := dst.Row(at)
-		for a, x := range v.point(node) {
-			row[a] = float64(x) - v.middle[a]
-		}
-		floats.Scale(1/max(v.unit, math.Sqrt(floats.Dot(row, row))/wild), row)
+		space.Widen(row, v.point(node))
+		floats.Sub(row, v.middle)
+		floats.Scale(1/max(v.Unit, math.Sqrt(floats.Dot(row, row))/wild), row)
 	}
 }
 
 // Place writes the coordinates of any nodes, in the sample or not.
-func (v *view) Place(dst dense.Matrix, nodes []int32) {
-	if v.axes.Data == nil {
+func (v *View) Place(dst dense.Matrix, nodes []int32) {
+	if v.Axes.Data == nil {
 		v.centre(dst, nodes)
 		return
 	}
-	rows := dense.New(len(nodes), v.points.Dim)
-	v.centre(rows, nodes)
+	panel := dense.New(min(len(nodes), panelRows), v.points.Dim)
 	dst.Zero()
-	dense.MulAdd(dst, rows, v.axes)
+	for lo := 0; lo < len(nodes); lo += panel.Rows {
+		hi := min(lo+panel.Rows, len(nodes))
+		v.centre(panel, nodes[lo:hi])
+		dense.MulAdd(dst.Slice(lo, hi), panel.Slice(0, hi-lo), v.Axes)
+	}
 }
