@@ -28,10 +28,10 @@ func Make[T any](n int) []T {
 	return s
 }
 
-// Room is make([]T, 0, n), except that what lies beyond its length may not be zero.
-func Room[T any](n int) []T {
+// Unset is [Make] for values that will all be written before they are read. They may not be zero.
+func Unset[T any](n int) []T {
 	s, _ := allocate[T](n)
-	return s[:0]
+	return s
 }
 
 func allocate[T any](n int) (s []T, dirty bool) {

@@ -21,8 +21,8 @@ func TestMakeGivesZerosInUsedMemory(t *testing.T) {
 	}
 }
 
-func TestPointersInRoomStayAlive(t *testing.T) {
-	s := append(Room[*[64]int](worthwhile), &[64]int{7})
+func TestPointersStayAlive(t *testing.T) {
+	s := append(Unset[*[64]int](worthwhile)[:0], &[64]int{7})
 	runtime.GC()
 	others := make([]*[64]int, 10_000)
 	for i := range others {

@@ -62,6 +62,9 @@ func adapt(p *problem.Problem, join bool) (*problem.Network, error) {
 
 // NeighborLists returns the k nearest others of each node.
 func NeighborLists(p *problem.Problem, k int) (*neighbors.Lists, error) {
+	if p.Points != nil && p.Recall > 0 {
+		return neighbors.FindShare(p.Env, p.Points, k, p.Recall)
+	}
 	if p.Points != nil {
 		return neighbors.Find(p.Env, p.Points, k)
 	}

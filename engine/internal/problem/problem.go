@@ -33,6 +33,8 @@ type Problem struct {
 	// Grain gives the step between neighbouring values in each coordinate of a
 	// point. It is nil if no column is rounded or discrete.
 	Grain func(point []float32, steps []float64)
+	// Recall, if not 0, is the share of their true neighbours that is enough for the nodes.
+	Recall float64
 	// Kindred counts the columns of categories that go with other columns.
 	Kindred int
 

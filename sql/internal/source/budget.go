@@ -58,7 +58,7 @@ func reserve[T any](b *budget, s *[]T, n int) error {
 		return err
 	}
 	b.used -= size * int64(cap(*s))
-	*s = append(large.Room[T](n), *s...)
+	*s = append(large.Unset[T](n)[:0], *s...)
 	return nil
 }
 

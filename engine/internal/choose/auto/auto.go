@@ -84,7 +84,7 @@ func solve(p *problem.Problem, net *problem.Network) (*problem.Solution, error) 
 		return nil, err
 	}
 	pairs := found.Spectral.Pairs
-	s.Embedding = large.Make[float64](n * s.Axes)
+	s.Embedding = large.Unset[float64](n * s.Axes)
 	for i := range n {
 		copy(s.Embedding[i*s.Axes:][:s.Axes], pairs.Vectors[found.Spectral.Node(i)*pairs.M+1:])
 	}

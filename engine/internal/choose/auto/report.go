@@ -72,7 +72,7 @@ func tooManyGroups(p *problem.Problem) string {
 	if p.Opts.K > 0 {
 		return fmt.Sprintf("there are many more than k=%d separate groups, so some share a cluster", p.Opts.K)
 	}
-	return fmt.Sprintf("there are more than max_k=%d separate groups, so some share a cluster", p.Opts.MaxK)
+	return fmt.Sprintf("there are more than max_k=%d separate groups, so some share a cluster; raise max_k to part them", p.Opts.MaxK)
 }
 
 // verdictOn returns the warnings that the evidence calls for.

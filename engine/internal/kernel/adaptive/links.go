@@ -46,7 +46,7 @@ func symmetrize(env *work.Env, l *neighbors.Lists, bridges []graph.Edge) (*graph
 		g.Start[i+1] += g.Start[i] + next[i]
 		next[i] += g.Start[i]
 	}
-	g.To, g.W = large.Make[int32](g.Start[l.N]), large.Make[float64](g.Start[l.N])
+	g.To, g.W = large.Unset[int32](g.Start[l.N]), large.Unset[float64](g.Start[l.N])
 	add := func(i, j int32, length float64) {
 		g.To[next[i]], g.W[next[i]] = j, -length
 		next[i]++

@@ -57,7 +57,7 @@ const (
 // number of rows that are missing from it.
 func weigh(env *work.Env, g *graph.Graph, in Input, s *scales, r regime) (*valley.Terrain, error) {
 	t := &valley.Terrain{
-		Flux:  &graph.Graph{N: g.N, Start: g.Start, To: g.To, W: large.Make[float64](len(g.W))},
+		Flux:  &graph.Graph{N: g.N, Start: g.Start, To: g.To, W: large.Unset[float64](len(g.W))},
 		Noise: make([]float64, g.N), Step: make([]float64, g.N), Rows: in.Count, Chance: r.chance,
 	}
 	// Each node's factors, side by side as an edge needs them all.

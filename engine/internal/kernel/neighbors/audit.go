@@ -25,7 +25,7 @@ const (
 // audit returns the fewest cells that a query must scan to find enough of its k
 // nearest others, and the recall that this gives, as measured on a sample
 // against brute force. A point as near as the true k-th counts as found.
-func (c *cells) audit(env *work.Env, pts *space.Points, k int) (probes int, recall float64, err error) {
+func (c *cells) audit(env *work.Env, pts *space.Points, k int, wanted float64) (probes int, recall float64, err error) {
 	rng := rand.New(rand.NewPCG(env.Seed, uint64(pts.N)))
 	sample := make([]int32, auditSize)
 	for i := range sample {
@@ -47,7 +47,7 @@ func (c *cells) audit(env *work.Env, pts *space.Points, k int) (probes int, reca
 		trials[i].stop = env.Err
 		trials[i].rough.Reset(1, candidates(c, k+1))
 	}
-	for err == nil && probes < most && (probes < minProbes || recall < wantedRecall) {
+	for err == nil && probes < most && (probes < minProbes || recall < wanted) {
 		var found atomic.Int64
 		err = env.For(auditSize, 16, func(lo, hi, _ int) {
 			for i := lo; i < hi; i++ {

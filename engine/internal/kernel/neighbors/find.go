@@ -48,13 +48,18 @@ func (l *Lists) set(row int32, keys []space.Key, pts *space.Points) {
 
 // Find returns the min(k, N−1) nearest others of every point.
 func Find(env *work.Env, pts *space.Points, k int) (*Lists, error) {
+	return FindShare(env, pts, k, wantedRecall)
+}
+
+// FindShare is [Find], content with the given recall where the search is approximate.
+func FindShare(env *work.Env, pts *space.Points, k int, recall float64) (*Lists, error) {
 	k = max(0, min(k, pts.N-1))
 	if err := env.Fits(stage, searchBytes(pts)+8*int64(pts.N)*int64(k)); err != nil {
 		return nil, err
 	}
 	env.Report(stage, 0)
 	var done atomic.Int64
-	return find(env, pts, k, func() {
+	return find(env, pts, k, recall, func() {
 		env.Report(stage, min(1, float64(done.Add(reportEvery))/float64(pts.N)))
 	})
 }
@@ -62,7 +67,7 @@ func Find(env *work.Env, pts *space.Points, k int) (*Lists, error) {
 // reportEvery is the number of rows between reports of progress.
 const reportEvery = 4096
 
-func find(env *work.Env, pts *space.Points, k int, progress func()) (*Lists, error) {
+func find(env *work.Env, pts *space.Points, k int, recall float64, progress func()) (*Lists, error) {
 	l := &Lists{N: pts.N, K: k, Index: large.Make[int32](pts.N * k), Dist: large.Make[float32](pts.N * k), Recall: 1}
 	if k == 0 {
 		return l, env.Err()
@@ -74,7 +79,7 @@ func find(env *work.Env, pts *space.Points, k int, progress func()) (*Lists, err
 	case t != nil:
 		return l, l.fillFromTree(env, pts, t, progress)
 	}
-	return l, l.fillFromCells(env, pts, progress)
+	return l, l.fillFromCells(env, pts, recall, progress)
 }
 
 func (l *Lists) fillFromTree(env *work.Env, pts *space.Points, t *tree, progress func()) error {
@@ -93,13 +98,13 @@ func (l *Lists) fillFromTree(env *work.Env, pts *space.Points, t *tree, progress
 	})
 }
 
-func (l *Lists) fillFromCells(env *work.Env, pts *space.Points, progress func()) error {
+func (l *Lists) fillFromCells(env *work.Env, pts *space.Points, recall float64, progress func()) error {
 	c, err := newCells(env, pts)
 	if err != nil {
 		return err
 	}
 	var probes int
-	if probes, l.Recall, err = c.audit(env, pts, l.K); err != nil {
+	if probes, l.Recall, err = c.audit(env, pts, l.K, recall); err != nil {
 		return err
 	}
 	err = c.searchRows(env, pts, c.order, l.K+1, probes, func(i int, keys []space.Key) {
@@ -115,7 +120,7 @@ func (l *Lists) fillFromCells(env *work.Env, pts *space.Points, progress func())
 
 // searchStrays searches the strays among themselves.
 func (l *Lists) searchStrays(env *work.Env, pts *space.Points, strays []int32) error {
-	among, err := find(env, pts.Subset(strays), min(l.K, len(strays)-1), func() {})
+	among, err := find(env, pts.Subset(strays), min(l.K, len(strays)-1), wantedRecall, func() {})
 	if err != nil {
 		return err
 	}

@@ -68,7 +68,7 @@ func NewIndex(env *work.Env, pts *space.Points) (*Index, error) {
 	if x.cells, err = newCells(env, pts); err != nil {
 		return nil, err
 	}
-	if x.probes, _, err = x.cells.audit(env, pts, usualK); err != nil {
+	if x.probes, _, err = x.cells.audit(env, pts, usualK, wantedRecall); err != nil {
 		return nil, err
 	}
 	x.strays, err = NewIndex(env, pts.Subset(x.cells.strays))

@@ -55,7 +55,7 @@ func analyse(p *problem.Problem) (*analysis, error) {
 // analyseOnce is one round of [analyse]. With outliers=prune, it returns the
 // nodes to prune in place of an analysis, if there are any.
 func analyseOnce(p *problem.Problem) (a *analysis, lone []int32, err error) {
-	q, err := shortened(p)
+	q, err := lightened(p)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -68,7 +68,7 @@ func analyseOnce(p *problem.Problem) (a *analysis, lone []int32, err error) {
 	}
 	s.Components = net.Components
 	s.Facts = slices.Concat(net.Facts, s.Facts)
-	if q != p {
+	if q.Points != p.Points {
 		s.Facts = append(s.Facts, problem.Fact{Name: "searched_dimensions", Value: int64(q.Points.Dim)})
 	}
 	s.Warnings.Add(net.Warnings...)
@@ -104,15 +104,19 @@ func followsPapers(p *problem.Problem) bool {
 	return p.Opts.Select != "auto" || p.Opts.Kernel != "adaptive" || p.Opts.Outliers == "prune"
 }
 
-// shortened returns a large table of long points as its shadow, and any other problem as it is.
-// The principal directions decide which rows are near; the rest cost most of the time, and add noise.
-func shortened(p *problem.Problem) (_ *problem.Problem, err error) {
-	const dim, fewRows = 64, 20_000
-	if followsPapers(p) || p.Points == nil || p.Points.Manhattan || p.Grain != nil || p.N <= fewRows || p.Points.Dim <= 2*dim {
+// lightened returns a large table in a form that is quicker to search, and any other problem as it is.
+//
+// Where every cut holds thousands of edges, near neighbours serve as well as the nearest.
+// Of a long point, the principal directions decide which those are; the rest cost most of the time, and add noise.
+func lightened(p *problem.Problem) (_ *problem.Problem, err error) {
+	const fewRows, recall, dim = 20_000, 0.7, 64
+	if followsPapers(p) || p.Points == nil || p.N <= fewRows {
 		return p, nil
 	}
 	q := *p
-	p.Env.Report("directions", 0)
-	q.Points, err = view.Shadow(p.Env, p.Points, dim)
+	if q.Recall = recall; p.Points.Dim > 2*dim && !p.Points.Manhattan && p.Grain == nil {
+		p.Env.Report("directions", 0)
+		q.Points, err = view.Shadow(p.Env, p.Points, dim)
+	}
 	return &q, err
 }

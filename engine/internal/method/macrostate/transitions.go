@@ -2,6 +2,7 @@ package macrostate
 
 import (
 	"math"
+	"math/bits"
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/dense"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
@@ -14,7 +15,10 @@ import (
 func transitions(env *work.Env, net *problem.Network, s *problem.Solution) ([]problem.Transition, error) {
 	k, width := s.K, (s.K+3)&^3
 	// Beside each other for a panel of nodes: Σⱼ Sᵢⱼ(wⱼ − wᵢ), and πᵢwᵢ.
-	panels := make([]dense.Matrix, env.Threads)
+	panels, marks := make([]dense.Matrix, env.Threads), make([]uint64, net.Graph.N)
+	if err := dense.Each(env, net.Graph.N, func(i int) { marks[i] = mark(s.Weights[i*k:][:k]) }); err != nil {
+		return nil, err
+	}
 	sums, err := dense.Sum(env, net.Graph.N, width, 2*width, func(sum dense.Matrix, lo, hi, worker int) {
 		if panels[worker].Data == nil {
 			panels[worker] = dense.New(dense.Panel, 3*width)
@@ -26,7 +30,7 @@ func transitions(env *work.Env, net *problem.Network, s *problem.Solution) ([]pr
 				continue
 			}
 			row, own := panel.Row(i-lo), s.Weights[i*k:(i+1)*k]
-			addFlow(row[:k], net, s, i)
+			addFlow(row[:k], net, s, marks, i)
 			for c, w := range own {
 				row[width+c], row[2*width+c] = net.Pi[i]*w, w
 			}
@@ -55,11 +59,11 @@ func transitions(env *work.Env, net *problem.Network, s *problem.Solution) ([]pr
 
 // addFlow adds Σⱼ Sᵢⱼ(wⱼ − wᵢ) to flow. Subtracting first keeps the digits of the
 // tiny rates between well-separated clusters.
-func addFlow(flow []float64, net *problem.Network, s *problem.Solution, i int) {
+func addFlow(flow []float64, net *problem.Network, s *problem.Solution, marks []uint64, i int) {
 	own := s.Weights[i*s.K:][:len(flow)]
 	to, strength := net.Graph.Row(i)
 	for e, j := range to {
-		if s.IsOutlier(int(j)) {
+		if marks[j] == marks[i] || s.IsOutlier(int(j)) {
 			continue
 		}
 		other, rate := s.Weights[int(j)*s.K:][:len(flow)], strength[e]
@@ -67,4 +71,14 @@ func addFlow(flow []float64, net *problem.Network, s *problem.Solution, i int) {
 			flow[c] += rate * (other[c] - own[c])
 		}
 	}
+}
+
+// mark is a hash of a node's weights. Most edges join two nodes of one core, which
+// have the same weights and exchange nothing.
+func mark(weights []float64) (hash uint64) {
+	for _, w := range weights {
+		hi, lo := bits.Mul64(hash^math.Float64bits(w)^0xa0761d6478bd642f, 0x9e3779b97f4a7c15)
+		hash = hi ^ lo
+	}
+	return hash
 }

@@ -81,7 +81,7 @@ func (g *Graph) Contract(env *work.Env, label []int32, parts Groups) (*Graph, er
 	for a := range n {
 		c.Start[a+1] += c.Start[a]
 	}
-	c.To, c.W = large.Make[int32](c.Start[n]), large.Make[float64](c.Start[n])
+	c.To, c.W = large.Unset[int32](c.Start[n]), large.Unset[float64](c.Start[n])
 	return c, rows(func(a int, to []int32, w []float64) {
 		copy(c.To[c.Start[a]:], to)
 		copy(c.W[c.Start[a]:], w)

@@ -29,7 +29,7 @@ func Shadow(env *work.Env, points *space.Points, dim int) (*space.Points, error)
 	if err != nil {
 		return nil, err
 	}
-	shadow := &space.Points{N: points.N, Dim: dim, X: large.Make[float32](points.N * dim)}
+	shadow := &space.Points{N: points.N, Dim: dim, X: large.Unset[float32](points.N * dim)}
 	panels := make([][2]dense.Matrix, env.Threads)
 	return shadow, env.For(points.N, panelRows, func(lo, hi, worker int) {
 		if panels[worker][0].Data == nil {

@@ -68,7 +68,7 @@ func Weights(env *work.Env, c Partition) (*uncertainty.Clustering, error) {
 	}
 	env.Report("result", 0)
 	lumped := fuzzy.Weights
-	fuzzy.Weights = large.Make[float64](n * c.K)
+	fuzzy.Weights = large.Unset[float64](n * c.K)
 	err = env.For(n, grain, func(lo, hi, _ int) {
 		for i := lo; i < hi; i++ {
 			copy(fuzzy.Weights[i*c.K:][:c.K], lumped[int(state[i])*c.K:])

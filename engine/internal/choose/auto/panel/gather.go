@@ -1,6 +1,7 @@
 package panel
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/propose/community"
@@ -33,15 +34,16 @@ func (p *Panel) Gather(given [][]int32, lo, hi int) error {
 	for _, label := range given {
 		offers, by = append(offers, func() []int32 { return label }), append(by, len(proposers))
 	}
-	for proposer, propose := range proposers {
-		some, err := propose(p, ks)
-		if err != nil {
-			return err
-		}
+	prepared, errs := make([][]offer, len(proposers)), make([]error, len(proposers))
+	err := p.env.For(len(proposers), 1, func(at, _, _ int) { prepared[at], errs[at] = proposers[at](p, ks) })
+	if err = cmp.Or(err, cmp.Or(errs...)); err != nil {
+		return err
+	}
+	for proposer, some := range prepared {
 		offers, by = append(offers, some...), append(by, slices.Repeat([]int{proposer}, len(some))...)
 	}
 	made := make([]*Candidate, len(offers))
-	err := p.env.For(len(offers), 1, func(at, _, _ int) {
+	err = p.env.For(len(offers), 1, func(at, _, _ int) {
 		made[at] = p.Measure(offers[at]())
 		made[at].proposer = by[at]
 	})

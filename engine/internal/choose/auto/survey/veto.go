@@ -27,7 +27,7 @@ func (s *Survey) valleysOf(c *panel.Candidate, counts []float64) (b boundaries, 
 	if err != nil {
 		return b, err
 	}
-	all, err := valley.NewPartition(s.env, s.in.Terrain, label, c.K).Boundaries()
+	all, err := s.Spectral.Boundaries(label, c.K)
 	sizes := graph.Group(label, c.K).Sum(s.in.Mass)
 	var depths, strengths, shares []float64
 	b.weakest = valley.Certain()

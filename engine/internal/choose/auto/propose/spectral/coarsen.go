@@ -25,7 +25,7 @@ func (s *Search) coarsen() (err error) {
 		}
 	}
 	if s.net.Terrain.Chance.Wide() {
-		if err := s.sample(); err != nil || s.sampled {
+		if err := s.sample(); err != nil || s.sampled != nil {
 			return err
 		}
 	}

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/valley"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/dense"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
@@ -48,7 +49,7 @@ func (s *Search) sample() error {
 	}
 	parent, err := follow(s.env, g, kept)
 	if err == nil && !slices.Contains(parent, -1) {
-		s.net, s.parent, s.sampled = net, parent, true
+		s.net, s.parent, s.sampled = net, parent, kept
 	}
 	return err
 }
@@ -127,4 +128,16 @@ func follow(env *work.Env, g *graph.Graph, leaders []int32) ([]int32, error) {
 		}
 	}
 	return parent, nil
+}
+
+// Boundaries measures any partition of the whole network into k clusters, on the sample if there is one.
+func (s *Search) Boundaries(label []int32, k int) ([]valley.Boundary, error) {
+	if s.sampled == nil {
+		return valley.NewPartition(s.env, s.full.Terrain, label, k).Boundaries()
+	}
+	some := make([]int32, len(s.sampled))
+	for at, i := range s.sampled {
+		some[at] = label[i]
+	}
+	return valley.NewPartition(s.env, s.net.Terrain, some, k).Boundaries()
 }

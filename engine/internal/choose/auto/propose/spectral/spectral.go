@@ -43,7 +43,7 @@ type Search struct {
 	env       *work.Env
 	full, net Network
 	parent    []int32 // the node of net for each of full; nil if they are the same
-	sampled   bool    // net is drawn on some of the nodes, and not contracted
+	sampled   []int32 // the nodes on which net is drawn; nil if it is whole or contracted
 	limit     int     // the most clusters that may be chosen
 	tried     map[int]bool
 }
