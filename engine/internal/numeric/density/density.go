@@ -33,8 +33,8 @@ func Smooth(counts []float64, width float64) []float64 {
 	return smooth
 }
 
-// Rims returns, for each bin, the lower of the highest values on its two sides.
-func Rims(smooth []float64) []float64 {
+// rimsOf returns, for each bin, the lower of the highest values on its two sides.
+func rimsOf(smooth []float64) []float64 {
 	rims, highest := make([]float64, len(smooth)), 0.0
 	for at, v := range smooth {
 		highest = max(highest, v)
@@ -78,7 +78,7 @@ func Valleys(sorted []float64, step float64) []float64 {
 	var divide func(smooth []float64, first int)
 	divide = func(smooth []float64, first int) {
 		deepest, best := 0, float64(significant)
-		for at, rim := range Rims(smooth) {
+		for at, rim := range rimsOf(smooth) {
 			if z := Sigmas(rim, smooth[at]); z > best && 2*smooth[at] < rim {
 				deepest, best = at, z
 			}

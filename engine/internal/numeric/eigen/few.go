@@ -23,7 +23,10 @@ func lowestEigen(a dense.Matrix, m int, o Options) ([]float64, dense.Matrix, err
 // fewEigen reduces a symmetric matrix to a tridiagonal one, takes that one's lowest
 // vectors by inverse iteration, and carries them back. It gives up unless every residual is round-off.
 func fewEigen(a dense.Matrix, m int) (values []float64, vectors dense.Matrix, ok bool) {
-	n, largest := a.Rows, floats.Norm(a.Data, math.Inf(1))
+	n, largest := a.Rows, 0.0
+	for _, v := range a.Data {
+		largest = max(largest, math.Abs(v))
+	}
 	if !(1e-280 < largest && largest < 1e280) {
 		return nil, vectors, false
 	}

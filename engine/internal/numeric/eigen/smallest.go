@@ -67,6 +67,9 @@ type approximation struct {
 func (l *level) solve(wanted int, o Options, finest bool) (approximation, error) {
 	width, tol := blockWidth(wanted), o.tol()
 	if l.coarser == nil {
+		if finest { // no iteration follows, so it needs no guard vectors
+			width = wanted
+		}
 		return l.solveDensely(width, o)
 	}
 	start, err := l.coarser.solve(wanted, Options{Tol: max(tol, coarseTol), LAPACK: o.LAPACK}, false)

@@ -3,6 +3,7 @@ package judge
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -38,15 +39,20 @@ func DipsOf(c *cloud.Cloud, label []int32, k int) Dips {
 	for i, a := range label {
 		inside[a] = append(inside[a], margins.Row(int(a))[i])
 	}
-	hollow, squares := Hollow(c, label, k), 0.0
+	hollow, squares, counts := Hollow(c, label, k), 0.0, dense.New((k+3)&^3, 2*border)
 	for a, own := range inside {
 		mean := floats.Sum(own) / float64(len(own))
 		for _, m := range own {
 			squares += (m - mean) * (m - mean)
 		}
 		if middle := features.Median(own); middle > 0 && !hollow[a] {
-			d.Sigmas[a], d.Clearance[a] = dip(margins.Row(a), middle), middle
+			d.Clearance[a] = middle
+			tally(counts.Row(a), margins.Row(a), middle)
 		}
+	}
+	smooth := dense.Product(counts, smoothers())
+	for a := range k {
+		d.Sigmas[a] = max(dip(smooth.Row(a)[:2*border]), dip(smooth.Row(a)[2*border:]))
 	}
 	scale := 0.0
 	if len(label) > k {
@@ -108,21 +114,41 @@ func marginsOf(c *cloud.Cloud, label []int32, k int) (margins dense.Matrix, mass
 	return margins, mass
 }
 
-// dip returns the depth of the lowest place within half a typical margin of the border.
-func dip(margins []float64, typical float64) (sigmas float64) {
-	const border = span * perMargin
-	counts := make([]float64, 2*border)
+// border is the bin at which a cluster's margins are 0.
+const border = span * perMargin
+
+// smoothers has, as rows, what one count in each bin becomes under a narrow
+// Gaussian, which shows a gap, and then under a broad one, which shows a dip.
+var smoothers = sync.OnceValue(func() dense.Matrix {
+	m, one := dense.New(2*border, 4*border), dense.Identity(2*border)
+	for bin := range m.Rows {
+		copy(m.Row(bin), slices.Concat(density.Smooth(one.Row(bin), 3), density.Smooth(one.Row(bin), 6)))
+	}
+	return m
+})
+
+// tally counts a cluster's margins into bins.
+func tally(counts, margins []float64, typical float64) {
 	for _, m := range margins {
 		if at := m/typical*perMargin + border; 0 <= at && at < 2*border {
 			counts[int(at)]++
 		}
 	}
-	for _, width := range []float64{3, 6} { // a narrow gap, and a broad dip
-		smooth := density.Smooth(counts, width)
-		rims := density.Rims(smooth)
-		for at := border - perMargin/2; at <= border+perMargin/2; at++ {
-			sigmas = max(sigmas, density.Sigmas(rims[at], smooth[at]))
-		}
+}
+
+// dip returns the depth of the lowest place within half a typical margin of the border.
+func dip(smooth []float64) (sigmas float64) {
+	const lo, hi = border - perMargin/2, border + perMargin/2
+	var left [hi - lo + 1]float64
+	highest := floats.Max(smooth[:lo])
+	for at := range left {
+		highest = max(highest, smooth[lo+at])
+		left[at] = highest
+	}
+	highest = floats.Max(smooth[hi:])
+	for at := hi; at >= lo; at-- {
+		highest = max(highest, smooth[at])
+		sigmas = max(sigmas, density.Sigmas(min(left[at-lo], highest), smooth[at]))
 	}
 	return sigmas
 }

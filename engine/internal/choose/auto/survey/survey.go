@@ -60,8 +60,12 @@ type Level struct {
 // Accepted says whether the level is known, and beyond chance.
 func (l *Level) Accepted() bool { return l != nil && l.Evidence >= 1 }
 
-// leastVoters is the fewest nodes on which the panel sits.
-const leastVoters = 10
+const (
+	// leastVoters is the fewest nodes on which the panel sits.
+	leastVoters = 10
+	// Among fewer than fewNodes, the neighbours of a row reach across any valley.
+	fewNodes = 48
+)
 
 // Run chooses the partition.
 func Run(env *work.Env, in Input, limits Limits) (*Survey, error) {
@@ -83,7 +87,9 @@ func Run(env *work.Env, in Input, limits Limits) (*Survey, error) {
 	case limits.K > 0 && s.planar():
 	case limits.K > 0:
 		err = s.contest()
-	case s.planar():
+	case in.Graph.N < fewNodes && s.K == 1:
+		err = s.elect()
+	case s.planar() || in.Points != nil && in.Points.Dim <= 2: // small groups make a plane seem to have more dimensions
 		err = s.refine()
 	default:
 		err = s.elect()

@@ -18,7 +18,7 @@ type visit struct {
 // byDepth orders the nodes by their distance from those with flux out, smoothed
 // so that the cuts between them are not ragged.
 func (in *interior) byDepth(out []float64) []visit {
-	g := in.graph
+	g := &in.graph
 	depth, order := in.distances(out)
 	for range smoothing {
 		for _, v := range order {
@@ -49,9 +49,10 @@ func (in *interior) byDepth(out []float64) []visit {
 // distances is Dijkstra's algorithm, where entering a node costs its step. Each
 // node is then queued only once. Those out of reach come last.
 func (in *interior) distances(out []float64) (depth []float64, order []visit) {
-	g := in.graph
-	depth, order = make([]float64, g.N), make([]visit, 0, g.N)
-	var front queue
+	g := &in.graph
+	in.depth, in.order, in.front = zeros(in.depth, g.N), slices.Grow(in.order[:0], g.N), slices.Grow(in.front[:0], g.N)
+	depth, order = in.depth, in.order
+	front := in.front
 	for i, flux := range out {
 		if flux > 0 {
 			depth[i] = in.step[i] / 2

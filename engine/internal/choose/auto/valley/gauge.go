@@ -7,19 +7,18 @@ const MaxLeak = maxLeak
 // [Partition]. It serves one goroutine, and is made before they start.
 type Gauge struct {
 	terrain *Terrain
-	place   []int32
-	inside  *interior
+	inside  interior
 }
 
 // NewGauge returns a gauge for the terrain.
 func (t *Terrain) NewGauge() *Gauge {
 	t.totals()
-	return &Gauge{terrain: t, place: make([]int32, t.Flux.N)}
+	return &Gauge{terrain: t}
 }
 
 // Enter moves the gauge into the cluster of the given members.
 func (g *Gauge) Enter(members, label []int32) {
-	g.inside = g.terrain.interior(members, func(i int32) int32 { return label[i] }, g.place)
+	g.inside.enter(g.terrain, members, func(i int32) int32 { return label[i] })
 }
 
 // Towards weighs the boundary with another cluster, given the flux across it and the nodes on both sides.

@@ -31,8 +31,8 @@ type Partition struct {
 
 	env     *work.Env
 	terrain *Terrain
-	label   []int32   // each node's cluster; merging leaves gaps in the numbers
-	places  [][]int32 // scratch space for each worker
+	label   []int32    // each node's cluster; merging leaves gaps in the numbers
+	insides []interior // one for each worker
 
 	// These are by cluster.
 	members  [][]int32
@@ -60,7 +60,7 @@ func NewPartition(env *work.Env, t *Terrain, label []int32, k int) *Partition {
 	p := &Partition{
 		env: env, terrain: t, label: slices.Clone(label), members: make([][]int32, k), cut: make([][]float64, k),
 		rows: groups.Sum(t.Rows), total: groups.Sum(t.totals()), nodes: make([]float64, k),
-		profiles: make([]map[int32]profile, k), bulk: make([]bulkProfile, k), places: make([][]int32, env.Threads),
+		profiles: make([]map[int32]profile, k), bulk: make([]bulkProfile, k), insides: make([]interior, env.Threads),
 	}
 	for a := range k {
 		p.members[a], p.cut[a], p.profiles[a] = slices.Clip(groups.Of(a)), make([]float64, k), map[int32]profile{}
@@ -136,18 +136,17 @@ func (p *Partition) measure(a, worker int) {
 }
 
 func (p *Partition) interior(a, worker int) *interior {
-	t := p.terrain
-	if p.places[worker] == nil {
-		p.places[worker] = make([]int32, max(t.Flux.N, len(t.parent)))
-	}
+	t, in := p.terrain, &p.insides[worker]
 	if t.fine == nil || p.nodes[a] > detailed {
-		return t.interior(p.members[a], func(i int32) int32 { return p.label[i] }, p.places[worker])
+		in.enter(t, p.members[a], func(i int32) int32 { return p.label[i] })
+		return in
 	}
 	var nodes []int32
 	for _, group := range p.members[a] {
 		nodes = append(nodes, t.groups.Of(int(group))...)
 	}
-	return t.fine.interior(nodes, func(i int32) int32 { return p.label[t.parent[i]] }, p.places[worker])
+	in.enter(t.fine, nodes, func(i int32) int32 { return p.label[t.parent[i]] })
+	return in
 }
 
 // Boundaries returns each cluster's weakest boundary, in the order in which

@@ -1,6 +1,10 @@
 package valley
 
-import "github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
+import (
+	"slices"
+
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
+)
 
 const (
 	// The profile is averaged over a fifth of the cluster, and at least leastWindow
@@ -19,46 +23,64 @@ type profile struct {
 
 const footNodes = 16
 
-// interior is one cluster as a graph of its own.
+// interior is one cluster as a graph of its own. Its memory serves one cluster after another.
 type interior struct {
-	graph *graph.Graph
+	graph graph.Graph
 	// exits lists the edges that leave it, from a node to a cluster.
 	exits              []graph.Edge
 	noise, total, step []float64
+
+	// These are scratch space. place is all zeros between uses.
+	place      []int32
+	out, depth []float64
+	sums       [][3]float64
+	passed     []bool
+	order      []visit
+	front      queue
 }
 
-// interior cuts out the given nodes. place is scratch space, all zeros before and after.
-func (t *Terrain) interior(nodes []int32, cluster func(node int32) int32, place []int32) *interior {
-	n, size := len(nodes), 0
+// zeros returns n zeros, in the memory of s if that is enough.
+func zeros[T any](s []T, n int) []T {
+	s = slices.Grow(s[:0], n)[:n]
+	clear(s)
+	return s
+}
+
+// enter cuts the given nodes out of a terrain.
+func (in *interior) enter(t *Terrain, nodes []int32, cluster func(node int32) int32) {
+	if len(in.place) < t.Flux.N {
+		in.place = make([]int32, t.Flux.N)
+	}
+	n, size, place := len(nodes), 0, in.place
 	for at, i := range nodes {
 		place[i] = int32(at) + 1
 		size += t.Flux.Start[i+1] - t.Flux.Start[i]
 	}
-	g := &graph.Graph{N: n, Start: make([]int, n+1), To: make([]int32, 0, size), W: make([]float64, 0, size)}
-	in := &interior{graph: g, noise: make([]float64, n), total: make([]float64, n), step: make([]float64, n)}
+	start, ends, flux, exits := zeros(in.graph.Start, n+1), slices.Grow(in.graph.To[:0], size), slices.Grow(in.graph.W[:0], size), in.exits[:0]
+	in.noise, in.total, in.step = zeros(in.noise, n), zeros(in.total, n), zeros(in.step, n)
 	for at, i := range nodes {
 		to, w := t.Flux.Row(int(i))
 		for e, j := range to {
 			if place[j] > 0 {
-				g.To, g.W = append(g.To, place[j]-1), append(g.W, w[e])
+				ends, flux = append(ends, place[j]-1), append(flux, w[e])
 			} else {
-				in.exits = append(in.exits, graph.Edge{A: int32(at), B: cluster(j), W: w[e]})
+				exits = append(exits, graph.Edge{A: int32(at), B: cluster(j), W: w[e]})
 			}
 		}
-		g.Start[at+1] = len(g.To)
+		start[at+1] = len(ends)
 		in.noise[at], in.total[at], in.step[at] = t.Noise[i], t.total[i], t.Step[i]
 	}
 	for _, i := range nodes {
 		place[i] = 0
 	}
-	return in
+	in.graph, in.exits = graph.Graph{N: n, Start: start, To: ends, W: flux}, exits
 }
 
 // profile moves a cut inwards from the boundary with the other cluster.
 func (in *interior) profile(other int32) (p profile) {
-	g := in.graph
-	out := make([]float64, g.N)
-	cut := 0.0
+	g := &in.graph
+	in.out, in.sums, in.passed = zeros(in.out, g.N), zeros(in.sums, g.N+1), zeros(in.passed, g.N)
+	out, cut := in.out, 0.0
 	for _, e := range in.exits {
 		if e.B == other {
 			out[e.A] += e.W
@@ -67,8 +89,7 @@ func (in *interior) profile(other int32) (p profile) {
 	}
 	// Running sums, by node in order of depth, of the flux through the cut
 	// behind the node, of its noise, and of its total flux.
-	sums := make([][3]float64, g.N+1)
-	passed := make([]bool, g.N)
+	sums, passed := in.sums, in.passed
 	for at, v := range in.byDepth(out) {
 		i := v.node
 		cut -= out[i]
