@@ -27,7 +27,11 @@ func adapt(p *problem.Problem, join bool) (*problem.Network, error) {
 	if p.Points != nil {
 		dims = p.Points.Dim
 	}
-	k := min(p.N-1, cmp.Or(p.Opts.Neighbors, adaptive.Neighbors(p.N, dims)))
+	k := adaptive.Neighbors(p.N, dims)
+	if p.Recall > 0 && p.N > 40_000 && dims > 8 {
+		k = 10 // the search is then on a sample, which has neighbours of its own
+	}
+	k = min(p.N-1, cmp.Or(p.Opts.Neighbors, k))
 	if err := p.Env.Fits("the graph", adaptive.Bytes(p.N, k)); err != nil {
 		return nil, err
 	}

@@ -4,7 +4,9 @@ package source
 
 import (
 	"fmt"
+	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/sqlcluster/sqlcluster/sql/internal/catalog"
@@ -119,16 +121,46 @@ func (s *Source) declaredNumber(name string) bool {
 	return has("int") || !has("char", "clob", "text", "blob") && has("real", "float", "double")
 }
 
-// count returns the number of rows, or 0 where counting would cost as much as reading.
+// count returns the number of rows or a little more, or 0 where counting would cost as much as reading.
 func (s *Source) count() (int, error) {
 	if !s.Ordinary {
 		return 0, nil
+	}
+	if len(s.Rowid) > 0 {
+		if span, err := s.denseSpan(s.Rowid[0]); span > 0 || err != nil {
+			return span, err
+		}
 	}
 	rows, err := s.conn.Query("SELECT count(*)" + s.from())
 	if err != nil {
 		return 0, err
 	}
 	return int(rows[0][0].Word), nil
+}
+
+// denseSpan returns the range of a large table's rowids if a few hundred probes
+// find no gap in it, and otherwise 0. Counting long rows would read the whole file.
+func (s *Source) denseSpan(rowid string) (int, error) {
+	const probes, fewRows = 256, 10_000
+	rows, err := s.conn.Query(fmt.Sprintf("SELECT (SELECT min(%[1]s)%[2]s), (SELECT max(%[1]s)%[2]s)", rowid, s.from()))
+	if err != nil {
+		return 0, err
+	}
+	first := int64(rows[0][0].Word)
+	span := int64(rows[0][1].Word) - first + 1
+	if span < fewRows || span > maxRows {
+		return 0, nil
+	}
+	places := make([]string, probes)
+	for i := range places {
+		_, share := math.Modf(float64(i+1) * math.Phi) // which falls in with no period
+		places[i] = strconv.FormatInt(first+int64(share*float64(span)), 10)
+	}
+	rows, err = s.conn.Query(fmt.Sprintf("SELECT count(*)%s WHERE %s IN (%s)", s.from(), rowid, strings.Join(places, ",")))
+	if err != nil || rows[0][0].Word < probes {
+		return 0, err
+	}
+	return int(span), nil
 }
 
 // scan passes every row of some columns to add, in batches.

@@ -143,7 +143,7 @@ func withoutStrays(p *problem.Problem, net *problem.Network) (in survey.Input, k
 // redraw is [spectral.Network.Redraw], for a network on the kept nodes of p.
 func redraw(p *problem.Problem, kept, nodes []int32) (spectral.Network, []int32, error) {
 	q := p.Subset(within(kept, nodes))
-	q.Env = p.Env.Quiet()
+	q.Env, q.Recall = p.Env.Quiet(), 0.9 // its cuts hold far fewer edges
 	net, err := kernel.Network(q)
 	if err != nil {
 		return spectral.Network{}, nil, err

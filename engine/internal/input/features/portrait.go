@@ -64,6 +64,15 @@ func quantile(sorted []float64, share float64) float64 {
 // gridStep returns the gap between neighbouring values if most are the same,
 // counting a gap by the rarer of its ends, and otherwise 0.
 func gridStep(sorted []float64) float64 {
+	distinct := 1
+	for at := 1; at < len(sorted); at++ {
+		if sorted[at] != sorted[at-1] {
+			distinct++
+		}
+	}
+	if repeats*distinct > len(sorted) {
+		return 0
+	}
 	type gap struct{ width, rows float64 }
 	var gaps []gap
 	total, before := 0.0, 0
@@ -75,9 +84,6 @@ func gridStep(sorted []float64) float64 {
 			gaps = append(gaps, gap{sorted[lo] - sorted[lo-1], float64(min(before, hi-lo))})
 			total += float64(min(before, hi-lo))
 		}
-	}
-	if repeats*(len(gaps)+1) > len(sorted) {
-		return 0
 	}
 	slices.SortFunc(gaps, func(a, b gap) int { return cmp.Compare(a.width, b.width) })
 	for lo, hi, rows := 0, 0, 0.0; hi < len(gaps); hi++ {

@@ -51,22 +51,28 @@ func symmetrize(env *work.Env, l *neighbors.Lists, bridges []graph.Edge) (*graph
 		g.To[next[i]], g.W[next[i]] = j, -length
 		next[i]++
 	}
-	for i := range l.N {
-		to, d := row(l, i)
-		for e, j := range to {
-			length := float64(d[e])
-			if oneSided[i*l.K+e] {
-				add(j, int32(i), length)
-				length = -length
+	err = env.For(l.N, grain, func(lo, hi, _ int) {
+		for i := lo; i < hi; i++ {
+			to, d := row(l, i)
+			copy(g.To[g.Start[i]:], to)
+			for e, length := range d {
+				if oneSided[i*l.K+e] {
+					length = -length
+				}
+				g.W[g.Start[i]+e] = float64(length)
 			}
-			g.To[g.Start[i]+e], g.W[g.Start[i]+e] = j, length
+		}
+	})
+	for at, is := range oneSided {
+		if is {
+			add(l.Index[at], int32(at/l.K), float64(l.Dist[at]))
 		}
 	}
 	for _, b := range bridges {
 		add(b.A, b.B, b.W)
 		add(b.B, b.A, b.W)
 	}
-	return g, 1 - float64(unreturned)/float64(max(1, listed)), env.Err()
+	return g, 1 - float64(unreturned)/float64(max(1, listed)), err
 }
 
 // join counts the components that are left without the strays, and returns

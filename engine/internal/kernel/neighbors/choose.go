@@ -30,8 +30,9 @@ func searchBytes(pts *space.Points) int64 {
 
 // exactTree returns a tree if an exact search for k neighbours is affordable,
 // and otherwise nil. Between few and many dimensions it tries some leaves.
-func exactTree(env *work.Env, pts *space.Points, k int) (*tree, error) {
-	if pts.Dim <= fewDims || small(pts) {
+func exactTree(env *work.Env, pts *space.Points, k int, recall float64) (*tree, error) {
+	// Exactness is worth less to a caller that asks for less.
+	if pts.Dim <= fewDims || small(pts) && (recall >= wantedRecall || pts.Dim <= manyDims || pts.N <= 4*flatSize) {
 		return newTree(env, pts)
 	}
 	if pts.Dim > manyDims {

@@ -72,7 +72,7 @@ func find(env *work.Env, pts *space.Points, k int, recall float64, progress func
 	if k == 0 {
 		return l, env.Err()
 	}
-	t, err := exactTree(env, pts, k)
+	t, err := exactTree(env, pts, k, recall)
 	switch {
 	case err != nil:
 		return nil, err

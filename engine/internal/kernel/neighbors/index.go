@@ -59,7 +59,7 @@ func NewIndex(env *work.Env, pts *space.Points) (*Index, error) {
 	if err != nil {
 		return nil, err
 	}
-	if x.tree, err = exactTree(env, pts, usualK); err != nil {
+	if x.tree, err = exactTree(env, pts, usualK, wantedRecall); err != nil {
 		return nil, err
 	}
 	if x.tree != nil {

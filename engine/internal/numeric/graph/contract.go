@@ -41,50 +41,56 @@ func (g Groups) Of(a int) []int32 { return g.Members[g.Start[a]:g.Start[a+1]] }
 func (g *Graph) Contract(env *work.Env, label []int32, parts Groups) (*Graph, error) {
 	n := len(parts.Start) - 1
 	const grain = 256
-	places := make([][]int32, env.Threads) // 1 + a part's place in the row being built
+	type scratch struct {
+		place []int32 // 1 + a part's place in the row being built
+		to    []int32
+		w     []float64
+	}
+	pieces, workers := make([]Graph, work.Chunks(n, grain)), make([]scratch, env.Threads)
 	c := &Graph{N: n, Start: make([]int, n+1)}
-	// rows calls use on each row of c, in memory that the next row reuses.
-	rows := func(use func(a int, to []int32, w []float64)) error {
-		return env.For(n, grain, func(lo, hi, worker int) {
-			if places[worker] == nil {
-				places[worker] = make([]int32, n)
-			}
-			place := places[worker]
-			var ends []int32
-			var sums []float64
-			for a := lo; a < hi; a++ {
-				ends, sums = ends[:0], sums[:0]
-				for _, i := range parts.Of(a) {
-					to, w := g.Row(int(i))
-					for e, j := range to {
-						switch b := label[j]; {
-						case int(b) == a:
-						case place[b] == 0:
-							ends, sums = append(ends, b), append(sums, w[e])
-							place[b] = int32(len(ends))
-						default:
-							sums[place[b]-1] += w[e]
-						}
+	err := env.For(n, grain, func(lo, hi, worker int) {
+		place, ends, sums := workers[worker].place, workers[worker].to[:0], workers[worker].w[:0]
+		if place == nil {
+			place = make([]int32, n)
+		}
+		for a := lo; a < hi; a++ {
+			first := len(ends)
+			for _, i := range parts.Of(a) {
+				to, w := g.Row(int(i))
+				for e, j := range to {
+					switch b := label[j]; {
+					case int(b) == a:
+					case place[b] == 0:
+						ends, sums = append(ends, b), append(sums, w[e])
+						place[b] = int32(len(ends))
+					default:
+						sums[place[b]-1] += w[e]
 					}
 				}
-				for _, b := range ends {
-					place[b] = 0
-				}
-				use(a, ends, sums)
 			}
-		})
-	}
-	// Making each row twice costs less than keeping it.
-	if err := rows(func(a int, to []int32, _ []float64) { c.Start[a+1] = len(to) }); err != nil {
+			for _, b := range ends[first:] {
+				place[b] = 0
+			}
+			c.Start[a+1] = len(ends) - first
+		}
+		pieces[lo/grain], workers[worker] = Graph{To: slices.Clone(ends), W: slices.Clone(sums)}, scratch{place, ends, sums}
+	})
+	if err != nil {
 		return nil, err
 	}
 	for a := range n {
 		c.Start[a+1] += c.Start[a]
 	}
+	if len(pieces) == 1 {
+		c.To, c.W = pieces[0].To, pieces[0].W
+		return c, nil
+	}
 	c.To, c.W = large.Unset[int32](c.Start[n]), large.Unset[float64](c.Start[n])
-	return c, rows(func(a int, to []int32, w []float64) {
-		copy(c.To[c.Start[a]:], to)
-		copy(c.W[c.Start[a]:], w)
+	return c, env.For(len(pieces), 16, func(lo, hi, _ int) {
+		for at := lo; at < hi; at++ {
+			copy(c.To[c.Start[at*grain]:], pieces[at].To)
+			copy(c.W[c.Start[at*grain]:], pieces[at].W)
+		}
 	})
 }
 
