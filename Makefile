@@ -128,7 +128,7 @@ fuzz:
 	done
 
 bench: all
-	$(SYSTEM_PYTHON) bench/race.py --all
+	$(SYSTEM_PYTHON) bench/race.py
 
 bench-interrupt: $(LIBRARY)
 	$(MEASURE) ./sql -bench Interrupt

@@ -1,24 +1,18 @@
-"""Time fuzzy_labels beside scikit-learn's SpectralClustering, on generated tables.
+"""Time fuzzy_labels beside other tools, and check the targets for speed, memory and agreement.
 
-    race.py --all
-    race.py WORKLOAD ROWS [--no-peer]
+    race.py [WORKLOAD ...]
 
 Our time is that of a whole sqlite3 process, reading and printing included, the median
-of three. The peer's is fit_predict alone, on an array in memory, with the faster of
-its eigensolvers that gets the answer right. Each workload has ten overlapping groups:
-
-    pyramid   2 columns, stacked 4-3-2-1
-    wide      32 columns
-    vectors   a BLOB of 256 float32 values, near a subspace of 16 dimensions
+of three. A peer's is its work alone, on an array in memory. See workloads.py and peers.py.
 """
 import argparse
-import multiprocessing
 import os
 import re
 import subprocess
-import time
-import warnings
+import sys
 from collections import defaultdict
+from dataclasses import dataclass
+from math import inf
 from pathlib import Path
 
 # An older OpenBLAS does not recognise newer processors, which would slow the peer unfairly.
@@ -26,54 +20,33 @@ if Path("/proc/cpuinfo").exists() and "avx2" in (FLAGS := Path("/proc/cpuinfo").
     os.environ["OPENBLAS_CORETYPE"] = "SkylakeX" if "avx512vl" in FLAGS else "Haswell"
 
 import numpy as np  # noqa: E402
-from numpy.typing import NDArray  # noqa: E402
-from sklearn.cluster import SpectralClustering  # noqa: E402
 from sklearn.metrics import adjusted_rand_score  # noqa: E402
 
 import host  # noqa: E402
-
-Array = NDArray[np.float64]
-Labels = NDArray[np.int64]
-GROUPS = 10
-WORKLOADS = ["pyramid", "wide", "vectors"]
-PEER_SECONDS = 600.0
+from peers import PEERS  # noqa: E402
+from workloads import WORKLOADS, Table  # noqa: E402
 
 
-def generate(workload: str, rows: int) -> tuple[Array, Labels]:
-    rng = np.random.default_rng(1)
-    truth = rng.integers(GROUPS, size=rows)
-    if workload == "pyramid":
-        centres = np.array([(6 * place + 3 * tier, 5.2 * tier) for tier in range(4) for place in range(4 - tier)])
-    else:
-        centres = 5 * np.linalg.qr(rng.normal(size=(32 if workload == "wide" else 16, GROUPS)))[0].T
-    points = centres[truth] + rng.normal(size=(rows, centres.shape[1]))
-    if workload == "vectors":
-        basis = np.linalg.qr(rng.normal(size=(256, 16)))[0].T
-        points = (points @ basis + 0.05 * rng.normal(size=(rows, 256))).astype("<f4")
-    return points, truth
+@dataclass
+class Race:
+    told: bool
+    peer: str = ""
+    # These are the targets.
+    speed_up: float = 0
+    peak_mb: float = inf
+    ari: float = 0.98
 
 
-def fit_peer(points: Array, truth: Labels, solver: str) -> tuple[float, float]:
-    warnings.simplefilter("ignore")
-    model = SpectralClustering(GROUPS, affinity="nearest_neighbors", n_neighbors=15, eigen_solver=solver,
-                               assign_labels="cluster_qr", n_jobs=-1, random_state=0)
-    start = time.perf_counter()
-    found = model.fit_predict(points)
-    return time.perf_counter() - start, adjusted_rand_score(truth, found)
-
-
-def peer(points: Array, truth: Labels) -> tuple[float, float] | None:
-    """Return the best time and its ARI. The second solver gets only as long as the first took."""
-    best: tuple[float, float] | None = None
-    for solver in "lobpcg", "arpack":
-        with multiprocessing.get_context("spawn").Pool(1) as pool:
-            pool.apply(fit_peer, (points[:300], truth[:300], solver))  # pays for the imports
-            try:
-                result = pool.apply_async(fit_peer, (points, truth, solver)).get(best[0] if best else PEER_SECONDS)
-            except multiprocessing.TimeoutError:
-                continue
-            best = result if result[1] >= 0.8 else best
-    return best
+RACES = {
+    ("pyramid", 100_000): [Race(True, "spectral", 15), Race(True, "k-means"), Race(False, "leiden")],
+    ("pyramid", 1_000_000): [Race(True), Race(False, peak_mb=800)],
+    ("wide", 100_000): [Race(True, "spectral", 15), Race(True, "k-means"), Race(False, "leiden", 3, 300)],
+    ("vectors", 100_000): [Race(True, "spectral", 15), Race(True, "k-means"), Race(False, "leiden")],
+    ("embeddings", 100_000): [Race(True, "k-means"), Race(False, "leiden", 2, 750)],
+    ("fashion", 70_000): [Race(True, "k-means", 1, 600, 0.41), Race(False, "leiden", 1.5, 600, 0.44)],
+    ("sentences", 1_000_000): [Race(False)],
+}
+MOST_GROWTH = 12  # in time, for ten times the rows
 
 
 def median_run(database: str, arguments: list[str]) -> host.Run:
@@ -90,38 +63,45 @@ def stages(database: str, arguments: list[str]) -> str:
     return ", ".join(f"{stage} {seconds:.2f}" for stage, seconds in totals.items())
 
 
-def race(workload: str, rows: int, with_peer: bool) -> None:
-    points, truth = generate(workload, rows)
-    columns = ["v"] if workload == "vectors" else [f"x{c}" for c in range(points.shape[1])]
-    values = ([p.tobytes()] if workload == "vectors" else p.tolist() for p in points)
+def judge(race: Race, run: host.Run, table: Table) -> bool:
+    """Print our result beside the peer's, and return whether it meets the targets."""
+    found = np.array(run.lines, dtype=int)
+    ari = adjusted_rand_score(table[1], found)
+    line = f"  {'told k' if race.told else 'auto':8}{run.seconds:6.2f} s {run.peak_mb:5} MB  ARI {ari:.3f}  k {found.max():<3}"
+    met = ari >= race.ari and run.peak_mb <= race.peak_mb
+    if race.peer:
+        seconds, theirs = PEERS[race.peer](*table)
+        line += f"  {race.peer:9}{seconds:6.2f} s  ARI {adjusted_rand_score(table[1], theirs):.3f}  speed-up {seconds / run.seconds:.2f}"
+        met = met and seconds >= race.speed_up * run.seconds
+    print(line + ("" if met else f"  MISSED {race}"), flush=True)
+    return met
+
+
+def run_races(workload: str, rows: int) -> tuple[bool, float]:
+    """Return whether every target is met, and our time without k."""
+    points, truth = table = WORKLOADS[workload](np.random.default_rng(1), rows)
+    blobs, races = points.dtype == np.float32, RACES[workload, rows]
+    columns = ["v"] if blobs else [f"x{c}" for c in range(points.shape[1])]
     print(f"{workload}, {rows} rows")
-    with host.stored(columns, values) as database:
-        told, auto = median_run(database, [*columns, f"k={GROUPS}"]), median_run(database, columns)
-        for name, run in ("told k", told), ("auto", auto):
-            found = np.array(run.lines, dtype=int)
-            print(f"  {name:8}{run.seconds:7.2f} s  ARI {adjusted_rand_score(truth, found):.3f}  k {found.max()}  "
-                  f"{run.peak_mb} MB, {run.peak_mb * 2 ** 20 // rows} bytes a row")
-        touch = ", ".join(f"length(max({c}))" for c in columns)
-        scan = min(host.run(database, f"SELECT {touch} FROM t").seconds for _ in range(3))
-        print(f"  scan    {scan:7.2f} s  told k takes {told.seconds / scan:.0f} scans")
-        print(f"  stages  {stages(database, [*columns, f'k={GROUPS}'])}", flush=True)
-    if with_peer and (best := peer(points, truth)):
-        print(f"  peer    {best[0]:7.2f} s  ARI {best[1]:.3f}  speed-up {best[0] / told.seconds:.1f}")
-    elif with_peer:
-        print("  peer    no usable answer")
+    with host.stored(columns, ([p.tobytes()] if blobs else p.tolist() for p in points)) as database:
+        runs = {told: median_run(database, columns + [f"k={truth.max() + 1}"] * told) for told in {race.told for race in races}}
+        print(f"  stages  {stages(database, columns)}")
+    return all([judge(race, runs[race.told], table) for race in races]), runs[False].seconds
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("workload", nargs="?", choices=WORKLOADS, default="pyramid")
-    parser.add_argument("rows", nargs="?", type=int, default=100_000)
-    parser.add_argument("--all", action="store_true", help="every workload at 100,000 rows, and the pyramid at a million")
-    parser.add_argument("--no-peer", action="store_true")
-    args = parser.parse_args()
-    for workload in WORKLOADS if args.all else [args.workload]:
-        race(workload, args.rows, not args.no_peer)
-    if args.all:
-        race("pyramid", 1_000_000, False)
+    parser.add_argument("workloads", nargs="*", metavar="WORKLOAD", help="of " + ", ".join(WORKLOADS) + "; all by default")
+    chosen = parser.parse_args().workloads or WORKLOADS
+    if unknown := set(chosen) - set(WORKLOADS):
+        parser.error("no workload " + ", ".join(unknown))
+    results = {case: run_races(*case) for case in RACES if case[0] in chosen}
+    met = all(ok for ok, _ in results.values())
+    if "pyramid" in chosen:
+        growth = results["pyramid", 1_000_000][1] / results["pyramid", 100_000][1]
+        print(f"ten times the rows take {growth:.1f} times as long" + ("" if growth <= MOST_GROWTH else "  MISSED"))
+        met = met and growth <= MOST_GROWTH
+    sys.exit(not met)
 
 
 if __name__ == "__main__":

@@ -52,16 +52,19 @@ func solve(p *problem.Problem, net *problem.Network) (*problem.Solution, error) 
 	if in.Components > adaptive.MostJoined {
 		return gatherComponents(p, net, in, kept)
 	}
+	n := in.Graph.N
 	found, err := search(p, net, in, p.Opts.K)
 	if err != nil {
 		return nil, err
 	}
-	n := in.Graph.N
 	s := problem.Uniform(n)
 	if found.K > 1 {
 		partition, err := found.Partition()
 		if err != nil {
 			return nil, err
+		}
+		if found.Release(); net.Adaptive != nil { // the flux is two fifths of the graph's memory
+			net.Adaptive.Terrain = nil
 		}
 		fuzzy, err := cores.Weights(p.Env, partition)
 		if err != nil {

@@ -65,3 +65,9 @@ func (s *Survey) classify(c *panel.Candidate) (label []int32, margin []float64, 
 	}
 	return label, margin, err
 }
+
+// Release lets go of all but the evidence and the eigenpairs.
+func (s *Survey) Release() {
+	s.in, s.extended = Input{}, extension{}
+	s.Spectral.Release()
+}

@@ -235,3 +235,6 @@ func (s *Search) Labels(c *Candidate, nodes []int32) (label []int32) {
 	}
 	return label
 }
+
+// Release lets go of the networks. The candidates and the eigenpairs remain.
+func (s *Search) Release() { s.full, s.net = Network{}, Network{} }
