@@ -109,7 +109,7 @@ func followsPapers(p *problem.Problem) bool {
 // Where every cut holds thousands of edges, near neighbours serve as well as the nearest.
 // Of a long point, the principal directions decide which those are; the rest cost most of the time, and add noise.
 func lightened(p *problem.Problem) (_ *problem.Problem, err error) {
-	const fewRows, recall, dim = 20_000, 0.7, 64
+	const fewRows, recall, dim = 20_000, 0.6, 64
 	if followsPapers(p) || p.Points == nil || p.N <= fewRows {
 		return p, nil
 	}

@@ -108,8 +108,10 @@ func (p *Panel) Best(allowed func(*Candidate) bool) *Candidate {
 	first, best := p.candidates[at], p.candidates[at]
 	for _, other := range p.candidates[at:] {
 		cleaner := p.cloud == nil && other.K > best.K && other.Apart > 0.99*first.Apart && other.tightness() > first.tightness()
-		if other.Merit > best.Merit && (cleaner || Agreement(first, other) >= Same) && allowed(other) {
-			best = other
+		if other.Merit > best.Merit && (cleaner || Agreement(first, other) >= Same) {
+			if other.leads = true; allowed(other) {
+				best = other
+			}
 		}
 	}
 	return best
