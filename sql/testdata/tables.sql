@@ -95,3 +95,18 @@ SELECT count(*) FROM fuzzy_spectrum('points', 'x', 'y') WHERE accepted IS NOT (e
 CREATE VIRTUAL TABLE weighed USING fuzzy_model(points, x, y);
 SELECT k FROM fuzzy_spectrum('points', 'x', 'y') WHERE k = 3 AND evidence = (SELECT evidence FROM fuzzy_spectrum('weighed') WHERE chosen);
 -- expect: 3
+
+-- The number of rows is guessed from their rowids only where those have no gaps, and every row is read either way.
+CREATE TABLE many(id INTEGER PRIMARY KEY, x);
+INSERT INTO many SELECT 100 * a.id + b.i - 15000, b.i % 2 FROM points AS a, bell AS b;
+SELECT size FROM fuzzy_certainties('many', 'x', 'k=1');
+-- expect: 30000
+DELETE FROM many WHERE id = 7;
+SELECT size FROM fuzzy_certainties('many', 'x', 'k=1');
+-- expect: 29999
+INSERT INTO many VALUES (1000000000, 1);
+SELECT size FROM fuzzy_certainties('many', 'x', 'k=1', 'max_memory=50MB');
+-- expect: 30000
+INSERT INTO many VALUES (9223372036854775807, 1), (-9223372036854775808, 0);
+SELECT size FROM fuzzy_certainties('many', 'x', 'k=1', 'max_memory=50MB');
+-- expect: 30002

@@ -146,8 +146,8 @@ func (s *Source) denseSpan(rowid string) (int, error) {
 	if err != nil {
 		return 0, err
 	}
-	first := int64(rows[0][0].Word)
-	span := int64(rows[0][1].Word) - first + 1
+	first := rows[0][0].Word
+	span := rows[0][1].Word - first + 1
 	if span < fewRows || span > maxRows {
 		return 0, nil
 	}

@@ -33,11 +33,12 @@ type Panel struct {
 	width float64
 }
 
-const narrow = 6
+// Beyond widest, the least difference in breadth would decide, and always for a few clusters.
+const narrow, widest = 6, 6
 
 // OnCloud returns an empty panel for the rows of a cloud.
 func OnCloud(env *work.Env, c *cloud.Cloud) *Panel {
-	return &Panel{env: env, cloud: c, graph: c.Graph, width: max(0, c.Dimensions()/narrow-1)}
+	return &Panel{env: env, cloud: c, graph: c.Graph, width: min(widest, max(0, c.Dimensions()/narrow-1))}
 }
 
 // OnNetwork returns an empty panel for the nodes of a graph.

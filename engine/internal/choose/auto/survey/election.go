@@ -87,10 +87,11 @@ func (s *Survey) elect() error {
 		return err
 	}
 	// A winner needs some sign of dips, if any leader has one. Clusters of a few rows cannot show any.
+	// That is no reason to go much finer, where there are always pockets with dips.
 	const sign, fewRows = 0.6, 20
 	first := s.panel.Best(s.within)
 	faint := func(c *panel.Candidate) bool {
-		return s.within(c) && c.Rivals(first) && (s.cloud != nil && len(c.Label) < fewRows*c.K || s.panel.Evidence(c) >= sign)
+		return s.within(c) && c.Rivals(first) && (s.cloud == nil || 2*c.K <= 3*first.K) && (s.cloud != nil && len(c.Label) < fewRows*c.K || s.panel.Evidence(c) >= sign)
 	}
 	sound := func(c *panel.Candidate) bool { return s.within(c) && s.panel.Evidence(c) >= 1 }
 	winner := cmp.Or(s.panel.Best(faint), first)
@@ -146,10 +147,11 @@ func (s *Survey) vouched() float64 {
 	return s.Levels[s.K].Evidence
 }
 
+// Categories have no order along which one cloud could stretch, so kindred of them that go together are groups.
+const kindred = 3
+
 // blend is the evidence for groups that overlap with no dip between them.
 func (s *Survey) blend(winner *panel.Candidate) (float64, error) {
-	// Categories have no order along which one cloud could stretch, so a few that go together are groups.
-	const kindred = 3
 	if s.in.Kindred >= kindred {
 		return float64(s.in.Kindred) / kindred, nil
 	}

@@ -106,7 +106,7 @@ func (s *Survey) stands(winner *panel.Candidate, valleys boundaries) bool {
 		}
 	}
 	switch {
-	case hollow > 1.0/3 && evidence >= valley.Doubtful && !s.in.Terrain.Chance.Wide():
+	case hollow > 1.0/3 && evidence >= valley.Doubtful && !s.in.Terrain.Chance.Wide() && s.in.Kindred < kindred: // no mean of categories is a row
 		return true
 	case tight && own.Apart < 0.8*s.panel.Apart() && slices.Max(dips.Share) < 0.9:
 		return true
