@@ -98,7 +98,7 @@ SELECT k FROM fuzzy_spectrum('points', 'x', 'y') WHERE k = 3 AND evidence = (SEL
 
 -- The number of rows is guessed from their rowids only where those have no gaps, and every row is read either way.
 CREATE TABLE many(id INTEGER PRIMARY KEY, x);
-INSERT INTO many SELECT 100 * a.id + b.i - 15000, b.i % 2 FROM points AS a, bell AS b;
+INSERT INTO many WITH RECURSIVE n(i) AS (SELECT -15000 UNION ALL SELECT i + 1 FROM n LIMIT 30000) SELECT i, i % 2 FROM n;
 SELECT size FROM fuzzy_certainties('many', 'x', 'k=1');
 -- expect: 30000
 DELETE FROM many WHERE id = 7;

@@ -174,9 +174,9 @@ func (s *Survey) refine() error {
 	if s.in.Points == nil || s.in.Graph.N > mostRows || s.in.Graph.N/fewest <= s.K {
 		return nil
 	}
-	// A dip is also a valley, if a faint one.
+	// A dip is also a valley, if a faint one, where the eigenvectors were enough to show it.
 	const faint = 0.4
-	if !slices.ContainsFunc(s.Levels[min(s.K+1, len(s.Levels)):], func(l *Level) bool { return l != nil && l.Evidence >= faint }) {
+	if 2*s.K+1 < len(s.Levels) && !slices.ContainsFunc(s.Levels[s.K+1:], func(l *Level) bool { return l != nil && l.Evidence >= faint }) {
 		return nil
 	}
 	if err := s.poll(fewest); err != nil {
