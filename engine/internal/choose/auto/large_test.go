@@ -53,3 +53,11 @@ func TestASampleOfOneCloudIsOneCloud(t *testing.T) {
 		t.Errorf("sizes %v, from %v nodes", ClusterSizes(r), SummaryValue(r, "searched_nodes"))
 	}
 }
+
+func TestCommunitiesOfALargeNetwork(t *testing.T) {
+	t.Parallel()
+	e, s := DrawCommunities(1, 35_000, 35, 4, 0.1)
+	for _, options := range []string{"", "k=35"} {
+		ExpectGroups(t, s, FitSound(t, e, options), 35, 0.97)
+	}
+}

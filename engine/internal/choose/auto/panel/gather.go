@@ -13,6 +13,10 @@ import (
 // and then steps of a fifth, as partitions that close mostly agree.
 var rungs = []int{2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 14, 16, 19, 22, 26, 30, 36, 43, 52, 62, 75, 90}
 
+// largeNetwork is the number of nodes above which there is time for one tree of communities,
+// and for eigenvectors only if k is given.
+const largeNetwork = 30_000
+
 func rungOf(k int) int {
 	at, _ := slices.BinarySearch(rungs, k)
 	return at
@@ -65,6 +69,9 @@ func tries(ks []int) int {
 // communities cuts a tree of communities. A tree that starts much finer than k
 // drifts on the way, so each serves a threefold range.
 func (p *Panel) communities(ks []int) (offers []offer, err error) {
+	if p.graph.N > largeNetwork {
+		return p.oneTree(ks)
+	}
 	if k := ks[0]; len(ks) == 1 { // a finer tree keeps small groups apart
 		fine, err := community.Grow(p.env, p.graph, 2*k+8)
 		if err != nil {
@@ -89,6 +96,21 @@ func (p *Panel) communities(ks []int) (offers []offer, err error) {
 	return offers, nil
 }
 
+// oneTree cuts the coarsest tree that has enough communities. It offers nothing
+// on a forest, whose every cut is one edge and is left to the slow eigenvectors.
+func (p *Panel) oneTree(ks []int) (offers []offer, _ error) {
+	if len(p.graph.To) < 2*p.graph.N {
+		return nil, nil
+	}
+	tree, err := community.Grow(p.env, p.graph, ks[0])
+	for k := ks[0]; err == nil && k <= min(tree.K, ks[len(ks)-1]); k++ {
+		if k == tree.K || slices.Contains(ks, k) {
+			offers = append(offers, func() []int32 { return tree.Cut(k) })
+		}
+	}
+	return offers, err
+}
+
 func (p *Panel) centres(ks []int) (offers []offer, _ error) {
 	for _, k := range ks {
 		if p.cloud != nil {
@@ -100,6 +122,9 @@ func (p *Panel) centres(ks []int) (offers []offer, _ error) {
 
 func (p *Panel) eigenvectors(ks []int) (offers []offer, _ error) {
 	if p.cloud != nil && p.cloud.X.Cols <= 2 { // they would repeat the slow eigenvectors
+		return nil, nil
+	}
+	if p.graph.N > largeNetwork && len(ks) > 1 {
 		return nil, nil
 	}
 	// More vectors cost their square, and only a given k is worth that.
