@@ -96,15 +96,16 @@ func (p *Panel) communities(ks []int) (offers []offer, err error) {
 	return offers, nil
 }
 
-// oneTree cuts the coarsest tree that has enough communities. It offers nothing
+// oneTree cuts a single tree, at each rung and at its finest levels. It offers nothing
 // on a forest, whose every cut is one edge and is left to the slow eigenvectors.
 func (p *Panel) oneTree(ks []int) (offers []offer, _ error) {
 	if len(p.graph.To) < 2*p.graph.N {
 		return nil, nil
 	}
-	tree, err := community.Grow(p.env, p.graph, ks[0])
+	const resolution, finest = 3, 8 // plain modularity would join some communities for good
+	tree, err := community.GrowFrom(p.env, p.graph, ks[0], resolution)
 	for k := ks[0]; err == nil && k <= min(tree.K, ks[len(ks)-1]); k++ {
-		if k == tree.K || slices.Contains(ks, k) {
+		if k > tree.K-finest || slices.Contains(ks, k) {
 			offers = append(offers, func() []int32 { return tree.Cut(k) })
 		}
 	}

@@ -28,12 +28,15 @@ type Tree struct {
 const finer = 1.5
 
 // Grow finds at least k communities, if the graph can be split that far.
-func Grow(env *work.Env, g *graph.Graph, k int) (t *Tree, err error) {
+func Grow(env *work.Env, g *graph.Graph, k int) (*Tree, error) { return GrowFrom(env, g, k, 1) }
+
+// GrowFrom is [Grow] from a resolution other than that of plain modularity, which is 1.
+func GrowFrom(env *work.Env, g *graph.Graph, k int, resolution float64) (t *Tree, err error) {
 	// Beyond this many the small ones are dust, and merging them would be cubic.
 	const mostCommunities, mostTries = 400, 16
 	t = &Tree{}
 	rng, degree := rand.New(rand.NewPCG(env.Seed, uint64(k))), g.Degrees()
-	for try, resolution := 0, 1.0; t.K < k && try < mostTries; try++ {
+	for try := 0; t.K < k && try < mostTries; try++ {
 		if t.label, t.K, err = louvain(env, rng, g, degree, resolution); err != nil {
 			return nil, err
 		}
