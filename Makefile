@@ -4,7 +4,7 @@
 # make install       into PREFIX, by default /usr/local; make uninstall undoes it
 # make dist          an archive, a Python wheel and an npm package, in dist/
 # make check         all that CI runs: lint, test and each test-* target
-# make bench         speed and memory beside scikit-learn; each bench-* target measures one more thing
+# make bench         speed and memory beside other tools; each bench-* target measures one more thing
 # make quality DATA=folder   scores on labelled tables
 
 GO ?= go

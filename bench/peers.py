@@ -50,7 +50,7 @@ def spectral(points: Array, truth: Labels) -> Answer:
 
 
 def leiden(points: Array, _: Labels) -> Answer:
-    """Not told k: 50 principal components and an inverted file in faiss, then igraph. Building igraph's graph is not timed."""
+    """Not told k: 50 principal components and an inverted file in faiss, then igraph, untimed until it has its graph."""
     import faiss
     import igraph
 

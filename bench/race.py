@@ -67,11 +67,13 @@ def judge(race: Race, run: host.Run, table: Table) -> bool:
     """Print our result beside the peer's, and return whether it meets the targets."""
     found = np.array(run.lines, dtype=int)
     ari = adjusted_rand_score(table[1], found)
-    line = f"  {'told k' if race.told else 'auto':8}{run.seconds:6.2f} s {run.peak_mb:5} MB  ARI {ari:.3f}  k {found.max():<3}"
+    mode = "told k" if race.told else "auto"
+    line = f"  {mode:8}{run.seconds:6.2f} s {run.peak_mb:5} MB  ARI {ari:.3f}  k {found.max():<3}"
     met = ari >= race.ari and run.peak_mb <= race.peak_mb
     if race.peer:
         seconds, theirs = PEERS[race.peer](*table)
-        line += f"  {race.peer:9}{seconds:6.2f} s  ARI {adjusted_rand_score(table[1], theirs):.3f}  speed-up {seconds / run.seconds:.2f}"
+        line += f"  {race.peer:9}{seconds:6.2f} s  ARI {adjusted_rand_score(table[1], theirs):.3f}"
+        line += f"  speed-up {seconds / run.seconds:.2f}"
         met = met and seconds >= race.speed_up * run.seconds
     print(line + ("" if met else f"  MISSED {race}"), flush=True)
     return met
@@ -84,7 +86,8 @@ def run_races(workload: str, rows: int) -> tuple[bool, float]:
     columns = ["v"] if blobs else [f"x{c}" for c in range(points.shape[1])]
     print(f"{workload}, {rows} rows")
     with host.stored(columns, ([p.tobytes()] if blobs else p.tolist() for p in points)) as database:
-        runs = {told: median_run(database, columns + [f"k={truth.max() + 1}"] * told) for told in {race.told for race in races}}
+        arguments = {True: [*columns, f"k={truth.max() + 1}"], False: columns}
+        runs = {told: median_run(database, arguments[told]) for told in {race.told for race in races}}
         print(f"  stages  {stages(database, columns)}")
     return all([judge(race, runs[race.told], table) for race in races]), runs[False].seconds
 

@@ -33,7 +33,8 @@ def orthonormal(rng: Rng, count: int, dim: int) -> Array:
 
 
 def pyramid(rng: Rng, rows: int) -> Table:
-    return around(np.array([(6 * place + 3 * tier, 5.2 * tier) for tier in range(4) for place in range(4 - tier)]), rng, rows)
+    centres = [(6 * place + 3 * tier, 5.2 * tier) for tier in range(4) for place in range(4 - tier)]
+    return around(np.array(centres), rng, rows)
 
 
 def wide(rng: Rng, rows: int, dim: int = 32) -> Table:
