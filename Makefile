@@ -88,9 +88,10 @@ lint: $(LINTER)
 test: $(LIBRARY)
 	$(TEST) ./...
 
-# The engine compiles for arm64, and passes its tests without vector instructions.
+# The engine compiles for arm64, and passes its tests without AVX-512, and without any vector instructions.
 test-portable:
 	CGO_ENABLED=0 GOARCH=arm64 $(GO) vet ./engine/...
+	GODEBUG=cpu.avx512f=off $(GO) test -count=1 ./engine/internal/numeric/space ./engine/internal/numeric/dense
 	GODEBUG=cpu.avx2=off $(GO) test -count=1 ./engine/internal/numeric/space ./engine/internal/kernel/neighbors ./engine/internal/numeric/dense
 
 test-race: $(LIBRARY)
