@@ -31,7 +31,8 @@ func Judge(values []float32, width int) Verdict {
 	case min(t.huge, t.tiny) > max(t.count/20, 1):
 		return Absurd
 	// A whole number as float64 has a low word of 0, and a high one that reads as 1.875 to 15.
-	case t.huge > t.count/100, t.tiny > t.count/2, t.halvesAlike(), width%2 == 0 && t.highWords == t.count:
+	// Sparse float16 leaves the upper half empty in every other value.
+	case t.huge > t.count/100, t.tiny > t.count/4, t.halvesAlike(), width%2 == 0 && t.highWords == t.count:
 		return Doubtful
 	}
 	return Plausible

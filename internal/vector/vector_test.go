@@ -80,7 +80,7 @@ func encode(t Type, values []float64) []float32 {
 }
 
 func TestJudge(t *testing.T) {
-	random := rand.New(rand.NewPCG(1, 2))
+	var random *rand.Rand
 	for name, draw := range map[string]func(i int) float64{
 		"embedding": func(int) float64 { return random.NormFloat64() / 20 },
 		"widened":   func(int) float64 { return float64(float32(random.NormFloat64())) },
@@ -92,7 +92,13 @@ func TestJudge(t *testing.T) {
 		"units":     func(i int) float64 { return random.Float64() * math.Pow10(i%7-3) },
 		"softmax":   func(int) float64 { return math.Exp(-30 * random.Float64()) },
 	} {
-		for _, rows := range []int{20, 3000} {
+		for seed := range uint64(200) {
+			// Each case starts its own stream, as the order of a map differs between runs.
+			random = rand.New(rand.NewPCG(seed, 2))
+			rows := 20
+			if seed == 0 {
+				rows = 3000
+			}
 			values := make([]float64, rows*width)
 			for i := range values {
 				values[i] = draw(i % width)
@@ -100,7 +106,7 @@ func TestJudge(t *testing.T) {
 			for _, kind := range Types {
 				read := encode(kind, values)
 				if got := Judge(read, len(read)/rows); (got == Plausible) != (kind == Float32) {
-					t.Errorf("%d rows of %s as %s: verdict %d", rows, name, kind, got)
+					t.Errorf("seed %d, %d rows of %s as %s: verdict %d", seed, rows, name, kind, got)
 				}
 			}
 		}
