@@ -2,4 +2,6 @@
 
 package large
 
-func advise([]byte) {}
+func advise([]byte) bool { return false }
+
+func populate([]byte) {}

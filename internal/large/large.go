@@ -47,13 +47,29 @@ func allocate[T any](n int) (s []T, dirty bool) {
 	default:
 		return make([]T, n), false
 	}
-	// make would clear the memory before it could be advised. A Builder does not.
+	memory := untouched(bytes)
+	if advise(memory) && paced {
+		go populate(memory[worthwhile/2:]) // while the caller fills the first pages
+	}
+	return unsafe.Slice((*T)(unsafe.Pointer(&memory[0])), n), true
+}
+
+// untouched allocates without clearing, which make would do before the memory could be advised.
+func untouched(bytes int) []byte {
 	var b strings.Builder
 	b.Grow(bytes)
 	b.WriteByte(0)
-	first := unsafe.StringData(b.String())
-	advise(unsafe.Slice(first, bytes))
-	return unsafe.Slice((*T)(unsafe.Pointer(first)), n), true
+	return unsafe.Slice(unsafe.StringData(b.String()), bytes)
+}
+
+// Expect gives huge pages to the smaller arrays of a job that will take about so
+// many bytes, where the runtime is ours. It advises a stretch of the heap and
+// frees it, and Go takes the lowest free addresses first. Nothing is touched.
+func Expect(bytes int64) {
+	const most = 256 << 20 // the arrays of a larger job are worth advising one by one
+	if paced && bytes >= 2*huge && advise(untouched(int(min(bytes, most)))) {
+		runtime.GC()
+	}
 }
 
 type givenKey struct{}

@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/sqlcluster/sqlcluster/internal/large"
 	"github.com/sqlcluster/sqlcluster/sql/internal/catalog"
 	"github.com/sqlcluster/sqlcluster/sql/internal/cell"
 	"github.com/sqlcluster/sqlcluster/sql/internal/request"
@@ -172,6 +173,7 @@ func (s *Source) scan(columns []string, b *budget, add func(*cell.List) error) e
 	if err := b.expect(total); err != nil {
 		return err
 	}
+	large.Expect(min(int64(total)*int64(1024+8*len(columns)), b.limit/2))
 	statement, err := s.conn.Prepare(s.selection(columns))
 	if err != nil {
 		return err

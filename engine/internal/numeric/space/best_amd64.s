@@ -1,19 +1,22 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-// NEXT takes the lowest lane out of DX and spreads its key over Y0. Y1, the
-// entry before the list's first, becomes zero.
+// KEY takes the lowest lane out of DX, and puts its key in AX.
+#define KEY \
+	BSFL DX, AX;             \
+	LEAL -1(DX), BX;         \
+	ANDL BX, DX;             \
+	MOVL (R8)(AX*4), BX;     \
+	MOVL (R9)(AX*4), AX;     \
+	ADDL $const_keyBias, BX; \
+	SHLQ $32, BX;            \
+	ORQ  BX, AX
+
+// NEXT spreads the next key over Y0. Y1, the entry before the list's first, becomes zero.
 #define NEXT \
-	BSFL         DX, AX;              \
-	LEAL         -1(DX), BX;          \
-	ANDL         BX, DX;              \
-	MOVL         (R8)(AX*4), BX;      \
-	MOVL         (R9)(AX*4), AX;      \
-	ADDL         $const_keyBias, BX;  \
-	SHLQ         $32, BX;             \
-	ORQ          BX, AX;              \
-	VMOVQ        AX, X0;              \
-	VPBROADCASTQ X0, Y0;              \
+	KEY;                 \
+	VMOVQ        AX, X0; \
+	VPBROADCASTQ X0, Y0; \
 	VXORPD       Y1, Y1, Y1
 
 // INSERT sets four sorted entries to min(entry, max(the entry before, key)),
@@ -34,6 +37,10 @@ TEXT ·offerVector(SB), NOSPLIT, $0-48
 	MOVQ  id+40(FP), R9
 	TESTL DX, DX
 	JZ    done
+	CMPQ  CX, $16
+	JGT   key
+	CMPB  ·wide(SB), $0
+	JNE   masked
 	CMPQ  CX, $16
 	JNE   key
 
@@ -56,6 +63,32 @@ sixteen:
 	VMOVUPD Y6, 64(SI)
 	VMOVUPD Y7, 96(SI)
 	JMP     done
+
+	// So does any shorter one in AVX-512. Entries move only towards the end, so those beyond it do not matter.
+masked:
+	MOVL        $1, AX
+	SHLL        CX, AX
+	DECL        AX
+	KMOVW       AX, K1
+	KSHIFTRW    $8, K1, K2
+	VMOVDQU64.Z (SI), K1, Z4
+	VMOVDQU64.Z 64(SI), K2, Z5
+	VPXOR       Y1, Y1, Y1
+
+maskedKey:
+	KEY
+	VPBROADCASTQ AX, Z0
+	VALIGNQ      $7, Z1, Z4, Z2
+	VALIGNQ      $7, Z4, Z5, Z3
+	VPMAXUQ      Z0, Z2, Z2
+	VPMAXUQ      Z0, Z3, Z3
+	VPMINUQ      Z2, Z4, Z4
+	VPMINUQ      Z3, Z5, Z5
+	TESTL        DX, DX
+	JNZ          maskedKey
+	VMOVDQU64    Z4, K1, (SI)
+	VMOVDQU64    Z5, K2, 64(SI)
+	JMP          done
 
 key:
 	NEXT
