@@ -3,6 +3,7 @@
 package work
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"runtime"
@@ -106,4 +107,11 @@ func (e *Env) For(n, grain int, body func(lo, hi, worker int)) error {
 		return *err
 	}
 	return e.Err()
+}
+
+// All runs n jobs as [Env.For] does, and returns the error of the first that has one.
+func (e *Env) All(n int, job func(at int) error) error {
+	errs := make([]error, n)
+	err := e.For(n, 1, func(at, _, _ int) { errs[at] = job(at) })
+	return cmp.Or(err, cmp.Or(errs...))
 }

@@ -1,7 +1,6 @@
 package panel
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/propose/community"
@@ -30,32 +29,44 @@ var proposers = []func(p *Panel, ks []int) ([]offer, error){
 	(*Panel).communities, (*Panel).centres, (*Panel).eigenvectors, (*Panel).directions,
 }
 
-// Gather adds the given partitions, and those of every proposer into lo to hi clusters.
-func (p *Panel) Gather(given [][]int32, lo, hi int) error {
+// Gather adds the partitions of every proposer into lo to hi clusters.
+func (p *Panel) Gather(lo, hi int) error {
 	ks := slices.Concat([]int{lo}, rungs[rungOf(lo+1):rungOf(hi+1)])
-	var offers []offer
-	var by []int
-	for _, label := range given {
-		offers, by = append(offers, func() []int32 { return label }), append(by, len(proposers))
-	}
-	prepared, errs := make([][]offer, len(proposers)), make([]error, len(proposers))
-	err := p.env.For(len(proposers), 1, func(at, _, _ int) { prepared[at], errs[at] = proposers[at](p, ks) })
-	if err = cmp.Or(err, cmp.Or(errs...)); err != nil {
+	prepared := make([][]offer, len(proposers))
+	err := p.env.All(len(proposers), func(at int) (err error) {
+		prepared[at], err = proposers[at](p, ks)
 		return err
-	}
-	for proposer, some := range prepared {
-		offers, by = append(offers, some...), append(by, slices.Repeat([]int{proposer}, len(some))...)
-	}
-	made := make([]*Candidate, len(offers))
-	err = p.env.For(len(offers), 1, func(at, _, _ int) {
-		made[at] = p.Measure(offers[at]())
-		made[at].proposer = by[at]
 	})
 	if err != nil {
 		return err
 	}
-	p.candidates = append(p.candidates, slices.DeleteFunc(made, func(c *Candidate) bool { return c.K < 2 })...)
-	return nil
+	var by []int
+	for proposer, some := range prepared {
+		by = append(by, slices.Repeat([]int{proposer}, len(some))...)
+	}
+	return p.add(slices.Concat(prepared...), by)
+}
+
+// Admit adds partitions from outside, which count as one more proposer's and win a tie.
+func (p *Panel) Admit(given [][]int32) error {
+	var offers []offer
+	for _, label := range given {
+		offers = append(offers, func() []int32 { return label })
+	}
+	return p.add(offers, slices.Repeat([]int{len(proposers)}, len(given)))
+}
+
+// add measures offers, given the proposer of each, and puts them first.
+func (p *Panel) add(offers []offer, by []int) error {
+	made := make([]*Candidate, len(offers))
+	err := p.env.For(len(offers), 1, func(at, _, _ int) {
+		made[at] = p.Measure(offers[at]())
+		made[at].proposer = by[at]
+	})
+	if err == nil {
+		p.candidates = append(slices.DeleteFunc(made, func(c *Candidate) bool { return c.K < 2 }), p.candidates...)
+	}
+	return err
 }
 
 // tries is how many starts k-means gets: more where it has one k to find.

@@ -1,6 +1,7 @@
 package panel_test
 
 import (
+	"errors"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -17,7 +18,7 @@ func all(*panel.Candidate) bool { return true }
 
 func vote(t *testing.T, p *panel.Panel, given ...[]int32) *panel.Candidate {
 	t.Helper()
-	if err := p.Gather(given, 2, 40); err != nil {
+	if err := errors.Join(p.Gather(2, 40), p.Admit(given)); err != nil {
 		t.Fatal(err)
 	}
 	if err := p.Vote(); err != nil {
@@ -57,7 +58,7 @@ func drawTopics(seed uint64) enginetest.Sample {
 func TestTopicsOutweighTheirStories(t *testing.T) {
 	s := drawTopics(1)
 	p := panel.OnCloud(work.Background(), autotest.Cloud(s))
-	if err := p.Gather(nil, 3, 3); err != nil {
+	if err := p.Gather(3, 3); err != nil {
 		t.Fatal(err)
 	}
 	topics, story := autotest.Must(p.Final(3)), make([]int32, 900)

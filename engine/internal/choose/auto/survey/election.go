@@ -13,28 +13,49 @@ import (
 	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/propose/spectral"
 	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/valley"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/dense"
+	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 
-// convene has the panel gather partitions into lo to hi clusters, the spectral ones among them.
-func (s *Survey) convene(lo, hi int) (err error) {
-	s.env.Report("proposals", 0)
-	s.panel = panel.OnNetwork(s.env, s.in.Graph, s.in.Observed)
+// The fewest rows that make a cluster, and the fewest nodes of a network.
+const clusterRows, clusterNodes = 5, 3
+
+func (s *Survey) cloudBytes() int64 {
+	return cloud.Bytes(s.in.Graph.N, s.in.Points.Dim, s.env.Threads)
+}
+
+// propose has a new panel gather partitions into the given number of clusters,
+// or else into every number that leaves each so many nodes.
+func (s *Survey) propose(env *work.Env, nodes int) (err error) {
+	s.panel = panel.OnNetwork(env, s.in.Graph, s.in.Observed)
 	if s.in.Points != nil {
-		if err := s.env.Fits("the proposals", cloud.Bytes(s.in.Graph.N, s.in.Points.Dim, s.env.Threads)); err != nil {
+		if err := env.Fits("the proposals", s.cloudBytes()); err != nil {
 			return err
 		}
-		if s.cloud, err = cloud.New(s.env, s.in.Source); err != nil {
+		if s.cloud, err = cloud.New(env, s.in.Source); err != nil {
 			return err
 		}
-		s.panel = panel.OnCloud(s.env, s.cloud)
+		s.panel = panel.OnCloud(env, s.cloud)
+	}
+	if k := s.limits.K; k > 0 {
+		return s.panel.Gather(k, k)
+	}
+	return s.panel.Gather(2, min(s.limits.Max, max(s.in.Graph.N/nodes, s.limits.Min, 2)))
+}
+
+// convene proposes, unless that is done, and puts the spectral partitions before the panel too.
+func (s *Survey) convene(nodes int) error {
+	if s.env.Report("proposals", 0); s.panel == nil {
+		if err := s.propose(s.env, nodes); err != nil {
+			return err
+		}
 	}
 	var given [][]int32
 	for _, c := range s.Spectral.Best {
-		if c != nil && lo <= c.K && c.K <= cmp.Or(s.limits.K, s.limits.Max) {
+		if c != nil && cmp.Or(s.limits.K, 2) <= c.K && c.K <= cmp.Or(s.limits.K, s.limits.Max) {
 			given = append(given, s.onPanel(c))
 		}
 	}
-	return s.panel.Gather(given, lo, hi)
+	return s.panel.Admit(given)
 }
 
 // onPanel returns the labels that a spectral candidate gives to the panel's nodes.
@@ -45,9 +66,9 @@ func (s *Survey) onPanel(c *spectral.Candidate) []int32 {
 	return s.Spectral.Labels(c, s.cloud.Node)
 }
 
-// poll convenes the panel on every number of clusters that leaves each so many nodes, and has it vote.
+// poll convenes the panel, and has it vote.
 func (s *Survey) poll(nodes int) error {
-	if err := s.convene(2, min(s.limits.Max, max(s.in.Graph.N/nodes, s.limits.Min, 2))); err != nil {
+	if err := s.convene(nodes); err != nil {
 		return err
 	}
 	return s.panel.Vote()
@@ -57,7 +78,7 @@ func (s *Survey) within(c *panel.Candidate) bool { return s.limits.Min <= c.K &&
 
 // contest picks among the partitions into the given number of clusters.
 func (s *Survey) contest() error {
-	if err := s.convene(s.K, s.K); err != nil {
+	if err := s.convene(clusterRows); err != nil {
 		return err
 	}
 	winner, err := s.panel.Final(s.K)
@@ -74,10 +95,9 @@ func (s *Survey) contest() error {
 
 // elect takes the winner of the vote, if the data is more than one cloud and no deep valley overrules it.
 func (s *Survey) elect() error {
-	// Five rows are the fewest that make a cluster, and three nodes of a network.
-	fewest := 5
+	fewest := clusterRows
 	if s.in.Observed {
-		fewest = 3
+		fewest = clusterNodes
 	}
 	if err := s.poll(fewest); err != nil {
 		return err

@@ -69,12 +69,13 @@ const (
 
 // Run chooses the partition.
 func Run(env *work.Env, in Input, limits Limits) (*Survey, error) {
-	search, err := spectral.Run(env, in.Network, limits.K, limits.Max)
+	s := &Survey{env: env, in: in, limits: limits}
+	err := s.search()
 	if err != nil {
 		return nil, err
 	}
-	s := &Survey{K: search.K, Spectral: search, env: env, in: in, limits: limits}
-	for k, c := range search.Best {
+	s.K = s.Spectral.K
+	for k, c := range s.Spectral.Best {
 		if c != nil {
 			s.note(k, Level{c.Figure, c.Depth})
 		}
@@ -89,7 +90,7 @@ func Run(env *work.Env, in Input, limits Limits) (*Survey, error) {
 		err = s.contest()
 	case in.Graph.N < fewNodes && s.K == 1:
 		err = s.elect()
-	case s.planar() || in.Points != nil && in.Points.Dim <= 2: // small groups make a plane seem to have more dimensions
+	case s.planar():
 		err = s.refine()
 	default:
 		err = s.elect()
@@ -100,11 +101,31 @@ func Run(env *work.Env, in Input, limits Limits) (*Survey, error) {
 	case s.K < limits.Min:
 		return s.force()
 	}
-	return s, search.Cover(s.K)
+	return s, s.Spectral.Cover(s.K)
+}
+
+// search asks the slow eigenvectors. If a panel on a cloud is sure to sit, its
+// proposers work meanwhile, as neither job keeps every core busy.
+func (s *Survey) search() error {
+	jobs := []func() error{func() (err error) {
+		s.Spectral, err = spectral.Run(s.env, s.in.Network, s.limits.K, s.limits.Max)
+		return err
+	}}
+	if s.in.Points != nil && s.in.Graph.N >= leastVoters && !s.planar() {
+		aside, held := s.env.Quiet(), s.cloudBytes()
+		s.env.Held += held
+		defer func() { s.env.Held -= held }()
+		jobs = append(jobs, func() error { return s.propose(aside, clusterRows) })
+	}
+	return s.env.All(len(jobs), func(at int) error { return jobs[at]() })
 }
 
 // planar says that the rows lie in so few dimensions that a valley cannot be missed, given rows enough.
+// Small groups make a plane seem to have more, which matters only if k is not given.
 func (s *Survey) planar() bool {
+	if s.limits.K == 0 && s.in.Points != nil && s.in.Points.Dim <= 2 {
+		return true
+	}
 	return !s.in.Observed && s.in.Terrain.Chance.Flat() && (s.in.Points == nil || s.in.Points.Dim <= 3)
 }
 
