@@ -2,7 +2,7 @@
 # make demo          cluster three interlocking spirals, and draw them
 # make test          every test that needs no download
 # make install       into PREFIX, by default /usr/local; make uninstall undoes it
-# make dist          an archive, a Python wheel and an npm package, in dist/
+# make dist          packages for each system whose compiler is here, in dist/
 # make check         all that CI runs: lint, test and each test-* target
 # make bench         speed and memory beside other tools; each bench-* target measures one more thing
 # make quality DATA=folder   scores on labelled tables
@@ -21,18 +21,34 @@ SQLITE_HEADERS := $(if $(HAVE_GO),$(shell $(GO) mod download github.com/mattn/go
 export C_INCLUDE_PATH := $(SQLITE_HEADERS)$(if $(C_INCLUDE_PATH),:$(C_INCLUDE_PATH))
 export CGO_ENABLED := 1
 
+# Go's names for the system that is built for. sudo often has no Go on its path.
+OS := $(if $(HAVE_GO),$(shell $(GO) env GOOS),$(if $(filter Darwin,$(shell uname)),darwin,linux))
+LIBRARY_NAME := fuzzycluster.$(if $(filter windows,$(OS)),dll,$(if $(filter darwin,$(OS)),dylib,so))
+PROGRAM_NAME := sqlcluster$(if $(filter windows,$(OS)),.exe)
+
+# The systems of a release, each with Go's names for it and its C compiler. This machine's own has Go's usual one.
+linux-x86_64 := linux amd64 x86_64-linux-gnu-gcc
+linux-aarch64 := linux arm64 aarch64-linux-gnu-gcc
+windows-x86_64 := windows amd64 x86_64-w64-mingw32-gcc
+KNOWN_SYSTEMS := linux-x86_64 linux-aarch64 windows-x86_64
+HERE := $(if $(HAVE_GO),$(shell $(GO) env GOHOSTOS GOHOSTARCH))
+compiler = $(if $(filter-out $(HERE),$(wordlist 1,2,$($1))),$(word 3,$($1)),$(shell $(GO) env CC))
+target = GOOS=$(word 1,$($1)) GOARCH=$(word 2,$($1)) CC='$(call compiler,$1)'
+SYSTEMS ?= $(foreach s,$(KNOWN_SYSTEMS),$(if $(shell command -v $(firstword $(call compiler,$s))),$s))
+
 BUILD := build
-LIBRARY := $(BUILD)/fuzzycluster.so
-PROGRAM := $(BUILD)/sqlcluster
+RELEASE := $(BUILD)/release
+LIBRARY := $(BUILD)/$(LIBRARY_NAME)
+PROGRAM := $(BUILD)/$(PROGRAM_NAME)
 # The tests load the library that make built. Go's test cache cannot see it change.
 TEST := FUZZYCLUSTER='$(CURDIR)/$(LIBRARY)' $(GO) test -count=1 -timeout 40m
 MEASURE := $(TEST) -run '^$$' -benchtime 1x -timeout 0
 LINT_VERSION := v2.15.0
 LINTER := $(BUILD)/golangci-lint-$(LINT_VERSION)/golangci-lint
 NODE_PACKAGES := $(BUILD)/node/node_modules/better-sqlite3/build/Release/better_sqlite3.node
-CHECKS := test-portable test-race test-sanitize test-cycles test-node test-install
+CHECKS := test-portable test-race test-sanitize test-cycles test-node test-install test-systems
 
-.PHONY: all $(LIBRARY) $(PROGRAM) demo picture install uninstall dist clean check lint-tools node-tools lint test $(CHECKS) fuzz \
+.PHONY: FORCE all $(LIBRARY) $(PROGRAM) demo picture install uninstall dist clean check lint-tools node-tools lint test $(CHECKS) fuzz \
 	bench bench-interrupt bench-growth bench-predict bench-groups quality
 
 all: $(LIBRARY) $(PROGRAM)
@@ -51,19 +67,25 @@ demo: $(PROGRAM)
 picture: $(PROGRAM)
 	$(PROGRAM) '.read cmd/sqlcluster/demo.sql' '.plot docs/spirals.png spirals x y'
 
-# sudo often has no Go on its path, and then installs what `make` built.
+# Without Go, this installs what `make` built.
 install: $(if $(HAVE_GO),all)
 	install -d '$(DESTDIR)$(PREFIX)/bin' '$(DESTDIR)$(PREFIX)/lib'
 	install -m 755 $(PROGRAM) '$(DESTDIR)$(PREFIX)/bin/'
 	install -m 755 $(LIBRARY) '$(DESTDIR)$(PREFIX)/lib/'
 
 uninstall:
-	rm -f '$(DESTDIR)$(PREFIX)/bin/sqlcluster' '$(DESTDIR)$(PREFIX)/lib/fuzzycluster.so'
+	rm -f '$(DESTDIR)$(PREFIX)/bin/$(PROGRAM_NAME)' '$(DESTDIR)$(PREFIX)/lib/$(LIBRARY_NAME)'
+
+release-%: FORCE
+	$(if $($*),,$(error there is no system $*; there are $(KNOWN_SYSTEMS)))
+	$(call target,$*) CGO_CFLAGS=-O2 $(MAKE) all BUILD=$(RELEASE)/$* BUILDFLAGS='-trimpath -ldflags=-s'
 
 dist:
-	$(MAKE) all BUILD=$(BUILD)/release BUILDFLAGS='-trimpath -ldflags=-s'
+	@$(foreach s,$(filter-out $(SYSTEMS),$(KNOWN_SYSTEMS)),echo 'Leaving out $s, whose compiler is $(call compiler,$s).';)
+	$(if $(strip $(SYSTEMS)),,$(error none of $(KNOWN_SYSTEMS) can be built here; docs/install.md has their compilers))
+	$(MAKE) $(SYSTEMS:%=release-%)
 	rm -rf dist
-	$(GO) run ./packaging $(BUILD)/release dist
+	$(GO) run ./packaging dist $(SYSTEMS:%=$(RELEASE)/%)
 
 clean:
 	rm -rf $(BUILD) dist
@@ -122,6 +144,26 @@ test-node: $(LIBRARY) $(NODE_PACKAGES)
 
 test-install: dist
 	$(TEST) -v ./packaging -dist '$(CURDIR)/dist'
+
+# The other systems have no sqlite3 shell here, so a small host stands in.
+$(BUILD)/host/%.exe: internal/sqltest/testdata/host.c
+	mkdir -p $(@D)
+	$(call compiler,$*) -O1 -w -DSQLITE_ENABLE_MATH_FUNCTIONS -o $@ $< '$(SQLITE_HEADERS)/sqlite3-binding.c' -lm
+
+WINE := WINEPREFIX='$(CURDIR)/$(BUILD)/wine' WINEDEBUG=-all WINEDLLOVERRIDES=mscoree,mshtml=
+WINE_LIBRARY := $(BUILD)/wine/drive_c/windows/system32/bcryptprimitives.dll
+
+$(WINE_LIBRARY): internal/sqltest/testdata/bcryptprimitives.c
+	mkdir -p $(BUILD)/wine
+	$(WINE) sh -c 'wine winecfg -v win10 && wineserver --wait'
+	$(call compiler,windows-x86_64) -shared -o $@ $< -ladvapi32
+
+# The release for arm64 under QEMU, and that for Windows under Wine. Wine's services
+# are started first, or they would hold open the pipes of the test that started them.
+test-systems: $(LIBRARY) dist $(BUILD)/host/linux-aarch64.exe $(BUILD)/host/windows-x86_64.exe $(WINE_LIBRARY)
+	export $(WINE) FUZZYCLUSTER_BUILD='$(CURDIR)/$(BUILD)'; trap 'wineserver --kill' EXIT; \
+	{ wineserver --persistent; wine wineboot; } >/dev/null 2>&1; \
+	$(TEST) ./sql ./cmd/sqlcluster -run OtherSystems
 
 fuzz:
 	@set -e; grep -r --include='*_test.go' -o '^func Fuzz[A-Za-z]*' . | while IFS=': ' read -r file _ name; do \

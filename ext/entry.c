@@ -7,13 +7,38 @@ typedef struct sqlite3_api_routines sqlite3_api_routines;
 /* In sql/internal/shim. */
 int fc_register(sqlite3 *db, char **error, const sqlite3_api_routines *api);
 
-int sqlite3_fuzzycluster_init(sqlite3 *db, char **error, const sqlite3_api_routines *api) {
+/* SQLite unloads an extension when its connection closes, but Go's threads run on.
+** On Linux, Go's linker marks the library to stay. */
+#if defined(_WIN32)
+#include <windows.h>
+#define ENTRY __declspec(dllexport)
+
+static void stay_loaded(void) {
+  HMODULE self;
+  GetModuleHandleExA(GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS | GET_MODULE_HANDLE_EX_FLAG_PIN, (const char *)stay_loaded, &self);
+}
+#elif defined(__APPLE__)
+#include <dlfcn.h>
+#define ENTRY
+
+static void stay_loaded(void) {
+  Dl_info self;
+  if (dladdr((const void *)stay_loaded, &self)) dlopen(self.dli_fname, RTLD_LAZY | RTLD_NOLOAD | RTLD_NODELETE);
+}
+#else
+#define ENTRY
+
+static void stay_loaded(void) {}
+#endif
+
+ENTRY int sqlite3_fuzzycluster_init(sqlite3 *db, char **error, const sqlite3_api_routines *api) {
+  stay_loaded();
   return fc_register(db, error, api);
 }
 
 /* SQLite tries this name first, so the file may be renamed. */
-int sqlite3_extension_init(sqlite3 *db, char **error, const sqlite3_api_routines *api) {
-  return fc_register(db, error, api);
+ENTRY int sqlite3_extension_init(sqlite3 *db, char **error, const sqlite3_api_routines *api) {
+  return sqlite3_fuzzycluster_init(db, error, api);
 }
 
 #ifdef __linux__

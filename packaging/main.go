@@ -1,7 +1,7 @@
-// Command packaging wraps a built library and shell as an archive, a Python wheel
-// and an npm package. `make dist` runs it:
+// Command packaging wraps built libraries and shells. Each system gets an archive
+// and a Python wheel, and one npm package serves them all. `make dist` runs it:
 //
-//	go run ./packaging BUILD_FOLDER DIST_FOLDER
+//	go run ./packaging DIST_FOLDER BUILD_FOLDER...
 //
 // The formats are plain zip and tar files, written here so that a release needs
 // neither Python nor Node.js, and so that the same binaries give the same bytes.
@@ -19,29 +19,35 @@ import (
 var sources embed.FS
 
 func main() {
-	if len(os.Args) != 3 {
-		fmt.Fprintln(os.Stderr, "usage: packaging BUILD_FOLDER DIST_FOLDER")
+	if len(os.Args) < 3 {
+		fmt.Fprintln(os.Stderr, "usage: packaging DIST_FOLDER BUILD_FOLDER...")
 		os.Exit(2)
 	}
-	if err := run(os.Args[1], os.Args[2]); err != nil {
+	if err := run(os.Args[1], os.Args[2:]); err != nil {
 		fmt.Fprintln(os.Stderr, "packaging:", err)
 		os.Exit(1)
 	}
 }
 
-func run(build, dist string) error {
-	r, err := readRelease(build)
+func run(dist string, folders []string) error {
+	licence, err := os.ReadFile("LICENSE")
 	if err != nil {
 		return err
 	}
+	var builds []*build
 	var packages []file
-	for _, pack := range []func() (file, error){r.archive, r.wheel, r.npm} {
-		p, err := pack()
+	for _, folder := range folders {
+		b, err := readBuild(folder)
 		if err != nil {
 			return err
 		}
-		packages = append(packages, p)
+		builds, packages = append(builds, b), append(packages, b.archive(licence), b.wheel(licence))
 	}
+	npm, err := npmPackage(builds, licence)
+	if err != nil {
+		return err
+	}
+	packages = append(packages, npm)
 	err = os.MkdirAll(dist, 0o755)
 	for _, p := range append(packages, checksums(packages)) {
 		err = errors.Join(err, os.WriteFile(filepath.Join(dist, p.name), p.data, 0o644))

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/sqlcluster/sqlcluster/engine/metrics"
+	"github.com/sqlcluster/sqlcluster/internal/release"
 	"github.com/sqlcluster/sqlcluster/sql/internal/catalog"
 	"github.com/sqlcluster/sqlcluster/sql/internal/cell"
 	"github.com/sqlcluster/sqlcluster/sql/internal/request"
@@ -12,9 +13,6 @@ import (
 	"github.com/sqlcluster/sqlcluster/sql/internal/source"
 	"github.com/sqlcluster/sqlcluster/sql/internal/store"
 )
-
-// version is what fuzzy_version() returns.
-const version = "0.1.0"
 
 // function declares one SQL name. Registration, fuzzy_help and the reference
 // page are all driven by these.
@@ -148,7 +146,7 @@ func init() {
 }
 
 func bindVersion(*session, *function) shim.Function {
-	return shim.Function{Pure: true, Scalar: func(*cell.List, *any) (cell.Value, error) { return cell.String(version), nil }}
+	return shim.Function{Pure: true, Scalar: func(*cell.List, *any) (cell.Value, error) { return cell.String(release.Version), nil }}
 }
 
 func bindHelp(_ *session, self *function) shim.Function {

@@ -116,13 +116,19 @@ var shellError = regexp.MustCompile(`(?ms)^(Parse error|Runtime error|Error).*`)
 // RunInShell runs a script in the sqlite3 shell and checks what it expects.
 func RunInShell(t testing.TB, database, script string) {
 	t.Helper()
+	runIn(t, script, func(input string) string { return Shell(t, database, input) })
+}
+
+// runIn runs a script in a host that reads and prints as the sqlite3 shell does.
+func runIn(t testing.TB, script string, host func(input string) string) {
+	t.Helper()
 	const mark = "~~end~~\n"
 	statements := Parse(script)
 	var input strings.Builder
 	for _, s := range statements {
 		input.WriteString(s.SQL + "\n.print " + mark)
 	}
-	outputs := strings.Split(Shell(t, database, input.String()), mark)
+	outputs := strings.Split(host(input.String()), mark)
 	if len(outputs) != len(statements)+1 || outputs[len(statements)] != "" {
 		t.Fatalf("the shell ran %d of %d statements, and ended with: %s", len(outputs)-1, len(statements), outputs[len(outputs)-1])
 	}

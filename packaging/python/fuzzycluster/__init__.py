@@ -1,13 +1,25 @@
 """Fuzzy spectral clustering inside SQLite: call load(connection), then use the fuzzy_* SQL functions."""
 import os
 import sqlite3
+import sysconfig
 
 __all__ = ["load", "loadable_path"]
 
+_SYSTEMS = "linux-aarch64, linux-x86_64 and windows-x86_64"
+
 
 def loadable_path() -> str:
-    """Return the path of the loadable library."""
-    return os.path.join(os.path.dirname(os.path.abspath(__file__)), "fuzzycluster.so")
+    """Return the path of the loadable library, or raise sqlite3.NotSupportedError if there is none for this system."""
+    # This is what Python was built for, which under emulation is not what the machine is.
+    system = sysconfig.get_platform().replace("win-amd64", "windows-x86_64").replace("win-", "windows-")
+    folder = os.path.dirname(os.path.abspath(__file__))
+    library = os.path.join(folder, system, "fuzzycluster.dll" if system.startswith("windows") else "fuzzycluster.so")
+    if not os.path.exists(library):
+        present = [name for name in os.listdir(folder) if name.startswith(("linux-", "windows-"))]
+        raise sqlite3.NotSupportedError(
+            f"fuzzycluster: there is no library for {system}; this copy is for {', '.join(present) or 'no system'}, "
+            f"and there are wheels for {_SYSTEMS}")
+    return library
 
 
 def load(connection: sqlite3.Connection) -> None:
@@ -16,14 +28,15 @@ def load(connection: sqlite3.Connection) -> None:
         raise sqlite3.NotSupportedError(
             "fuzzycluster: this connection cannot load extensions; it must be a sqlite3.Connection, "
             "in a Python configured with --enable-loadable-sqlite-extensions")
+    library = loadable_path()
     try:
-        connection.load_extension(loadable_path())
+        connection.load_extension(library)
         return
     except sqlite3.OperationalError as error:
         if "not authorized" not in str(error):
             raise
     connection.enable_load_extension(True)
     try:
-        connection.load_extension(loadable_path())
+        connection.load_extension(library)
     finally:
         connection.enable_load_extension(False)

@@ -10,10 +10,7 @@ import (
 	"os/signal"
 	"strings"
 	"sync/atomic"
-	"syscall"
-	"time"
 
-	"github.com/golang/glog"
 	"golang.org/x/term"
 
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/database"
@@ -209,27 +206,6 @@ func (s *shell) note(format string, args ...any) { s.message("Note: " + fmt.Spri
 func (s *shell) message(line string) {
 	s.progress.finish()
 	fmt.Fprintln(os.Stderr, text.Safe(line))
-}
-
-// stopwatch holds the clock and the processor times at some moment.
-type stopwatch struct {
-	real         time.Time
-	user, system time.Duration
-}
-
-func startWatch() stopwatch {
-	var usage syscall.Rusage
-	if err := syscall.Getrusage(syscall.RUSAGE_SELF, &usage); err != nil {
-		glog.Warningf("processor times are unknown: %v", err)
-	}
-	return stopwatch{time.Now(), time.Duration(usage.Utime.Nano()), time.Duration(usage.Stime.Nano())}
-}
-
-// String gives the times since the start, as the sqlite3 shell does.
-func (w stopwatch) String() string {
-	now := startWatch()
-	return fmt.Sprintf("Run Time: real %.3f user %f sys %f",
-		now.real.Sub(w.real).Seconds(), (now.user - w.user).Seconds(), (now.system - w.system).Seconds())
 }
 
 func isTerminal(f *os.File) bool { return term.IsTerminal(int(f.Fd())) }
