@@ -112,24 +112,28 @@ func (f *function) describe() (returns any, help string) {
 	return orNull(strings.Join(namesIn(visible), ", ")), help
 }
 
-// namesTaken says how many of each function's first arguments name a table or a model.
-func namesTaken() map[string]int {
+// nameTakers finds the functions whose first arguments name a table or a model.
+func nameTakers() catalog.Functions {
 	takes := map[string]int{}
+	var scalars []string
 	for _, f := range functions() {
 		for parameter := range strings.SplitSeq(f.parameters, ", ") {
 			if f.kind != "module" && (parameter == "source" || parameter == "model") {
 				takes[f.name]++
 			}
 		}
+		if f.kind == "scalar" && takes[f.name] > 0 {
+			scalars = append(scalars, f.name)
+		}
 	}
-	return takes
+	return catalog.Declare(takes, scalars)
 }
 
 func init() {
-	takes := namesTaken()
+	takers := nameTakers()
 	shim.IsShadow = store.IsShadow
 	shim.OnConnect = func(conn *shim.Conn) error {
-		s := &session{conn: conn, catalog: catalog.New(conn, takes)}
+		s := &session{conn: conn, catalog: catalog.New(conn, takers)}
 		conn.Text = s.catalog
 		conn.OnClose(s.close)
 		for _, f := range functions() {

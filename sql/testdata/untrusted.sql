@@ -28,6 +28,10 @@ ATTACH ':memory:' AS guest;
 CREATE VIEW guest.plain AS SELECT fuzzy_weights('m', 0, 0);
 SELECT * FROM plain;
 -- error: with trusted_schema=OFF a file may use only its own models, and guest.plain may be asking for 'main.m'
+DROP VIEW plain;
+CREATE VIEW guest.plain AS SELECT fuzzy_anomaly('m', 0, 0);
+SELECT * FROM plain;
+-- error: guest.plain may be asking for 'main.m'
 SELECT fuzzy_assign('main.m', 0, 0);
 -- expect: 1
 CREATE TABLE guest.veiled(c DEFAULT ("FUZZY_assign"/**/('main.' || 'm', 0, 0)));

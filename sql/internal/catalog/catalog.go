@@ -9,6 +9,7 @@ package catalog
 import (
 	"hash/maphash"
 	"path/filepath"
+	"regexp"
 	"slices"
 
 	"github.com/sqlcluster/sqlcluster/sql/internal/request"
@@ -16,19 +17,30 @@ import (
 	"github.com/sqlcluster/sqlcluster/sql/internal/sqltext"
 )
 
+// Functions are those that take the names of tables.
+type Functions struct {
+	// takes says how many of each one's first arguments are names.
+	takes map[string]int
+	// scoring finds those that an untrusted schema may call.
+	scoring *regexp.Regexp
+}
+
+// Declare lists the functions, with how many names each takes, and the scalar ones among them.
+func Declare(takes map[string]int, scalars []string) Functions {
+	return Functions{takes, mentions(scalars)}
+}
+
 // Catalog serves one connection.
 type Catalog struct {
+	Functions
 	conn *shim.Conn
-	// takes says how many of each function's first arguments are names.
-	takes map[string]int
 	// parsed saves reading a statement again for each row that fires a trigger.
 	parsed map[uint64][]sqltext.Statement
 }
 
-// New returns the catalog of a connection. takes has the functions that take
-// names, and how many of their first arguments those are.
-func New(conn *shim.Conn, takes map[string]int) *Catalog {
-	return &Catalog{conn: conn, takes: takes, parsed: map[uint64][]sqltext.Statement{}}
+// New returns the catalog of a connection.
+func New(conn *shim.Conn, functions Functions) *Catalog {
+	return &Catalog{Functions: functions, conn: conn, parsed: map[uint64][]sqltext.Statement{}}
 }
 
 var seed = maphash.MakeSeed()

@@ -122,10 +122,11 @@ func (s *Search) notFound(name string) error {
 	return cmp.Or(s.err, request.Unknown(message, name, all))
 }
 
-// scoring matches each mention of a function that an untrusted schema may call
-// with a model's name, and that name if it is plain to see. Package sqltext is not
-// used, as this must hold for text that is written to mislead.
-var scoring = regexp.MustCompile(`(?i)fuzzy_(?:assign|weights)(?:\s*\(\s*'([^']+)'\s*[,)])?`)
+// mentions returns what matches each mention of some functions, and their first argument if it is
+// plain to see. Package sqltext is not used, as this must hold for text that is written to mislead.
+func mentions(functions []string) *regexp.Regexp {
+	return regexp.MustCompile(`(?i)(?:` + strings.Join(functions, "|") + `)(?:\s*\(\s*'([^']+)'\s*[,)])?`)
+}
 
 // CheckTrust keeps an untrusted file from scoring with another file's model, as
 // SQLite keeps its views and triggers from another file's tables.
@@ -139,7 +140,7 @@ func (s *Search) CheckTrust(name string, model *Table) error {
 		}
 		names, texts := s.definitions(schema, "sql NOTNULL")
 		for i, text := range texts {
-			if slices.ContainsFunc(scoring.FindAllStringSubmatch(text, -1), func(m []string) bool { return m[1] == "" || m[1] == name }) {
+			if slices.ContainsFunc(s.scoring.FindAllStringSubmatch(text, -1), func(m []string) bool { return m[1] == "" || m[1] == name }) {
 				return fmt.Errorf("with trusted_schema=OFF a file may use only its own models, and %s.%s may be asking for '%s'; "+
 					"detach it, or set PRAGMA trusted_schema=ON", schema, names[i], model)
 			}
