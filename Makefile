@@ -46,6 +46,7 @@ MEASURE := $(TEST) -run '^$$' -benchtime 1x -timeout 0
 LINT_VERSION := v2.15.0
 LINTER := $(BUILD)/golangci-lint-$(LINT_VERSION)/golangci-lint
 NODE_PACKAGES := $(BUILD)/node/node_modules/better-sqlite3/build/Release/better_sqlite3.node
+KERNELS := ./engine/internal/numeric/space ./engine/internal/numeric/dense
 CHECKS := test-portable test-race test-sanitize test-cycles test-node test-install test-systems
 
 .PHONY: FORCE all $(LIBRARY) $(PROGRAM) demo picture install uninstall dist clean check lint-tools node-tools lint test $(CHECKS) fuzz \
@@ -110,11 +111,12 @@ lint: $(LINTER)
 test: $(LIBRARY)
 	$(TEST) ./...
 
-# The engine compiles for arm64, and passes its tests without AVX-512, and without any vector instructions.
+# The engine passes vet for other systems, and its tests without AVX-512, and without any vector instructions.
 test-portable:
-	CGO_ENABLED=0 GOARCH=arm64 $(GO) vet ./engine/...
-	GODEBUG=cpu.avx512f=off $(GO) test -count=1 ./engine/internal/numeric/space ./engine/internal/numeric/dense
-	GODEBUG=cpu.avx2=off $(GO) test -count=1 ./engine/internal/numeric/space ./engine/internal/kernel/neighbors ./engine/internal/numeric/dense
+	for system in linux/arm64 darwin/arm64 darwin/amd64 windows/amd64; do \
+		CGO_ENABLED=0 GOOS=$${system%/*} GOARCH=$${system#*/} $(GO) vet ./engine/... || exit; done
+	GODEBUG=cpu.avx512f=off $(GO) test -count=1 $(KERNELS)
+	GODEBUG=cpu.avx2=off $(GO) test -count=1 $(KERNELS) ./engine/internal/kernel/neighbors
 
 test-race: $(LIBRARY)
 	$(TEST) -race ./sql ./sql/driver ./engine
@@ -161,8 +163,10 @@ $(WINE_LIBRARY): internal/sqltest/testdata/bcryptprimitives.c
 # The release for arm64 under QEMU, and that for Windows under Wine. Wine's services
 # are started first, or they would hold open the pipes of the test that started them.
 test-systems: $(LIBRARY) dist $(BUILD)/host/linux-aarch64.exe $(BUILD)/host/windows-x86_64.exe $(WINE_LIBRARY)
+	CGO_ENABLED=0 GOARCH=arm64 $(GO) test -count=1 -exec qemu-aarch64 $(KERNELS)
 	export $(WINE) FUZZYCLUSTER_BUILD='$(CURDIR)/$(BUILD)'; trap 'wineserver --kill' EXIT; \
 	{ wineserver --persistent; wine wineboot; } >/dev/null 2>&1; \
+	CGO_ENABLED=0 GOOS=windows $(GO) test -count=1 -exec wine ./engine/internal/memory && \
 	$(TEST) ./sql ./cmd/sqlcluster -run OtherSystems
 
 fuzz:

@@ -3,9 +3,11 @@ package main
 import (
 	"flag"
 	"io/fs"
+	"maps"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -92,6 +94,33 @@ func (u *user) only(pattern ...string) string {
 	return paths[0]
 }
 
+// systems returns those that were packaged. In CI that must be all.
+func (u *user) systems() (names []string) {
+	for _, name := range slices.Sorted(maps.Keys(systems)) {
+		if found, _ := filepath.Glob(filepath.Join(*dist, "sqlcluster-*-"+name+".*")); found != nil || os.Getenv("CI") == "true" {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+func (u *user) expectLibraryOf(system, path string) {
+	u.Helper()
+	if _, err := systems[system].inspect(path); err != nil || !strings.HasPrefix(path, u.home) {
+		u.Errorf("on %s the loader gives %s: %v", system, path, err)
+	}
+}
+
+// expectRefusal checks that a loader names a system that it cannot serve, and those that there are.
+func (u *user) expectRefusal(message, system string) {
+	u.Helper()
+	for _, part := range append(u.systems(), "no library for "+system) {
+		if !strings.Contains(message, part) {
+			u.Errorf("no %q in %q", part, message)
+		}
+	}
+}
+
 // take copies a file of testdata to the user's folder.
 func (u *user) take(name string) {
 	u.Helper()
@@ -120,15 +149,39 @@ func TestMakeInstall(t *testing.T) {
 
 func TestArchive(t *testing.T) {
 	u := newUser(t)
-	u.run("tar", "-xzf", u.only(*dist, "*.tar.gz"))
+	u.run("tar", "-xzf", u.only(*dist, "*-linux-"+u.run("uname", "-m")+".tar.gz"))
 	folder := u.only(u.home, "sqlcluster-*")
 	u.expectShellWorks(filepath.Join(folder, "sqlcluster"))
 	u.expectLibraryWorks(filepath.Join(folder, "fuzzycluster"))
 	u.expectLicences(folder, "go-sqlite3", "SIL OPEN FONT LICENSE", "FreeType Team")
-	for place, files := range map[string]int{folder: 5, *dist: 3} {
+	for place, files := range map[string]int{folder: 5, *dist: 2*len(u.systems()) + 1} {
 		u.home = place
 		if out := u.run("sha256sum", "--check", "--strict", "SHA256SUMS"); strings.Count(out, ": OK") != files {
 			t.Errorf("want %d checksums in %s, got\n%s", files, place, out)
+		}
+	}
+}
+
+func TestEveryArchive(t *testing.T) {
+	u := newUser(t)
+	for _, name := range u.systems() {
+		tool := map[string]string{".gz": "tarfile", ".zip": "zipfile"}
+		archive := u.only(*dist, "sqlcluster-*-"+name+".*")
+		u.run(sqltest.Python(t), "-m", tool[filepath.Ext(archive)], "-e", archive, name)
+		u.expectLibraryOf(name, u.only(u.home, name, "*", systems[name].library))
+		u.expectLicences(filepath.Dir(u.only(u.home, name, "*", systems[name].shell)), "go-sqlite3")
+	}
+}
+
+func TestMakeNamesFilesAsEachSystemDoes(t *testing.T) {
+	for system, want := range map[string][]string{
+		"linux": {"fuzzycluster.so", "sqlcluster"}, "darwin": {"fuzzycluster.dylib", "sqlcluster"}, "windows": {"fuzzycluster.dll", "sqlcluster.exe"},
+	} {
+		plan := exec.CommandContext(t.Context(), sqltest.Need(t, "make"), "-n", "-C", "..", "BUILD=build", "all")
+		plan.Env = append(os.Environ(), "GOOS="+system)
+		out, err := plan.CombinedOutput()
+		if err != nil || !strings.Contains(string(out), "-o build/"+want[0]+" ./ext") || !strings.Contains(string(out), "-o build/"+want[1]+" ./cmd") {
+			t.Errorf("for %s: %v\n%s", system, err, out)
 		}
 	}
 }
@@ -137,10 +190,25 @@ func TestWheel(t *testing.T) {
 	u := newUser(t)
 	u.run(sqltest.Python(t), "-m", "venv", "venv")
 	python := filepath.Join(u.home, "venv/bin/python")
-	u.run(python, "-m", "pip", "install", "--no-index", "--disable-pip-version-check", u.only(*dist, "*.whl"))
+	u.run(python, "-m", "pip", "install", "--no-index", "--disable-pip-version-check", "--find-links", *dist, "fuzzycluster")
 	u.take("job.py")
 	u.expectAnswer(python, "job.py", u.job)
 	u.expectLicences(u.only(u.home, "venv/lib/*/site-packages/fuzzycluster-*.dist-info"))
+
+	// Each system's wheel is installed as if for it, and Python is told that it runs there, or on a Mac.
+	const find = `import sys, sysconfig, fuzzycluster
+sysconfig.get_platform = lambda: sys.argv[1]
+try: print(fuzzycluster.loadable_path())
+except fuzzycluster.sqlite3.NotSupportedError as error: print(error)`
+	for _, name := range u.systems() {
+		platform := strings.Replace(name, "windows-x86_64", "win-amd64", 1)
+		wheel := u.only(*dist, "*"+strings.NewReplacer("linux-", "linux_*", "-", "_").Replace(platform)+".whl")
+		tag := strings.TrimSuffix(wheel[strings.LastIndex(wheel, "-")+1:], ".whl")
+		u.run(python, "-m", "pip", "install", "--no-index", "--disable-pip-version-check", "--platform", tag, "--only-binary", ":all:", "--target", name, wheel)
+		u.env = append(u.env, "PYTHONPATH="+name)
+		u.expectLibraryOf(name, u.run(python, "-c", find, platform))
+		u.expectRefusal(u.run(python, "-c", find, "macosx-14.0-arm64"), "macosx-14.0-arm64")
+	}
 }
 
 func TestNpm(t *testing.T) {
@@ -155,6 +223,15 @@ func TestNpm(t *testing.T) {
 	u.take("job.mjs")
 	u.expectAnswer(node, "job.mjs", u.job)
 	u.expectLicences(filepath.Join(u.home, "node_modules/fuzzycluster"))
+
+	const find = `Object.defineProperties(process, {platform: {value: process.argv[1]}, arch: {value: process.argv[2]}});
+		try { require("fuzzycluster").load({loadExtension: console.log}) } catch (error) { console.log(error.message) }`
+	inNode := strings.NewReplacer("windows", "win32", "x86_64", "x64", "aarch64", "arm64")
+	for _, name := range u.systems() {
+		platform, arch, _ := strings.Cut(inNode.Replace(name), "-")
+		u.expectLibraryOf(name, u.run(node, "-e", find, platform, arch))
+	}
+	u.expectRefusal(u.run(node, "-e", find, "darwin", "arm64"), "darwin-aarch64")
 }
 
 // TestGo installs the checkout's last commit, which is what git serves.
@@ -165,7 +242,8 @@ func TestGo(t *testing.T) {
 	proxy := "file://" + u.run("go", "env", "GOMODCACHE") + "/cache/download," + u.run("go", "env", "GOPROXY")
 	u.env = append(u.env,
 		"GIT_CONFIG_COUNT=1", "GIT_CONFIG_KEY_0=url.file://"+u.checkout+".insteadOf", "GIT_CONFIG_VALUE_0=https://"+module,
-		"GOPRIVATE=github.com/sqlcluster", "GOPROXY="+proxy, "GOFLAGS=-modcacherw", "GOWORK=off",
+		"GOPRIVATE=github.com/sqlcluster", "GOPROXY="+proxy, "GOWORK=off",
+		"GOFLAGS=-modcacherw -trimpath", "CGO_CFLAGS=-O2", // as for the release, so that SQLite is not compiled again
 		"GOMODCACHE="+filepath.Join(u.home, "modules"), "GOBIN="+filepath.Join(u.home, "bin"))
 	version := "@" + u.run("git", "-C", u.checkout, "rev-parse", "HEAD")
 

@@ -79,16 +79,19 @@ const readFormat2 = `
 	SELECT count(*) FROM sqlite_master WHERE name GLOB 'grouped*';
 	-- expect: 0`
 
+var fixtures = map[string]string{"format1.db": readFormat1, "format2.db": readFormat2}
+
+func copyOf(t *testing.T, database string) string {
+	path := filepath.Join(t.TempDir(), filepath.Base(database))
+	if err := os.WriteFile(path, []byte(sqltest.Read(t, database)), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
 func TestEveryFormatStillOpens(t *testing.T) {
-	for name, script := range map[string]string{"format1.db": readFormat1, "format2.db": readFormat2} {
-		copyOfFixture := func(t *testing.T) string {
-			path := filepath.Join(t.TempDir(), name)
-			if err := os.WriteFile(path, []byte(sqltest.Read(t, "testdata/"+name)), 0o600); err != nil {
-				t.Fatal(err)
-			}
-			return path
-		}
-		t.Run(name+"/driver", func(t *testing.T) { sqltest.Open(t, copyOfFixture(t)).Run(script) })
-		t.Run(name+"/sqlite3", func(t *testing.T) { sqltest.RunInShell(t, copyOfFixture(t), script) })
+	for name, script := range fixtures {
+		t.Run(name+"/driver", func(t *testing.T) { sqltest.Open(t, copyOf(t, "testdata/"+name)).Run(script) })
+		t.Run(name+"/sqlite3", func(t *testing.T) { sqltest.RunInShell(t, copyOf(t, "testdata/"+name), script) })
 	}
 }

@@ -10,7 +10,7 @@ _SYSTEMS = "linux-aarch64, linux-x86_64 and windows-x86_64"
 
 def loadable_path() -> str:
     """Return the path of the loadable library, or raise sqlite3.NotSupportedError if there is none for this system."""
-    # This is what Python was built for, which under emulation is not what the machine is.
+    # Each system's library is in a folder of its name.
     system = sysconfig.get_platform().replace("win-amd64", "windows-x86_64").replace("win-", "windows-")
     folder = os.path.dirname(os.path.abspath(__file__))
     library = os.path.join(folder, system, "fuzzycluster.dll" if system.startswith("windows") else "fuzzycluster.so")
