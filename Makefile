@@ -150,7 +150,7 @@ test-install: dist
 # The other systems have no sqlite3 shell here, so a small host stands in.
 $(BUILD)/host/%.exe: internal/sqltest/testdata/host.c
 	mkdir -p $(@D)
-	$(call compiler,$*) -O1 -w -DSQLITE_ENABLE_MATH_FUNCTIONS -o $@ $< '$(SQLITE_HEADERS)/sqlite3-binding.c' -lm
+	$(call compiler,$*) -O1 -w -DSQLITE_ENABLE_MATH_FUNCTIONS -DSQLITE_ENABLE_RTREE -o $@ $< '$(SQLITE_HEADERS)/sqlite3-binding.c' -lm
 
 WINE := WINEPREFIX='$(CURDIR)/$(BUILD)/wine' WINEDEBUG=-all WINEDLLOVERRIDES=mscoree,mshtml=
 WINE_LIBRARY := $(BUILD)/wine/drive_c/windows/system32/bcryptprimitives.dll

@@ -23,6 +23,17 @@ static void report(int code, char **error) {
   *error = NULL;
 }
 
+/* Loads a library into a connection and closes that, which has SQLite unload it. It must live through that. */
+static int outlast(const char *library, char **error) {
+  sqlite3 *db;
+  int code = sqlite3_open(":memory:", &db);
+  if (!code) code = sqlite3_enable_load_extension(db, 1);
+  if (!code) code = sqlite3_load_extension(db, library, NULL, error);
+  sqlite3_close(db);
+  sqlite3_sleep(50); /* for its threads to wake */
+  return code;
+}
+
 int main(int count, char **arguments) {
 #ifdef _WIN32
   _setmode(_fileno(stdout), _O_BINARY);
@@ -35,6 +46,7 @@ int main(int count, char **arguments) {
   while (fgets(line, sizeof line, stdin)) {
     if (!sqlite3_str_length(pending) && !strncmp(line, ".load '", 7)) {
       *strrchr(line, '\'') = 0;
+      report(outlast(line + 7, &error), &error);
       report(sqlite3_load_extension(db, line + 7, NULL, &error), &error);
     } else if (!sqlite3_str_length(pending) && !strncmp(line, ".print ", 7)) {
       fputs(line + 7, stdout);
