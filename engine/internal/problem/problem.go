@@ -49,25 +49,13 @@ type Problem struct {
 // Subset returns the problem on the given nodes, numbered in that order.
 func (p *Problem) Subset(nodes []int32) *Problem {
 	q := *p
-	q.N, q.Count, q.Mass, q.Self = len(nodes), Gather(p.Count, nodes), Gather(p.Mass, nodes), Gather(p.Self, nodes)
+	q.N, q.Count, q.Mass, q.Self = len(nodes), graph.Gather(p.Count, nodes), graph.Gather(p.Mass, nodes), graph.Gather(p.Self, nodes)
 	if p.Points != nil {
 		q.Points = p.Points.Subset(nodes)
 	} else {
 		q.Edges = p.Edges.Subgraph(nodes)
 	}
 	return &q
-}
-
-// Gather returns the values at the given places, or nil if there are no values.
-func Gather(values []float64, at []int32) []float64 {
-	if values == nil {
-		return nil
-	}
-	picked := make([]float64, len(at))
-	for i, v := range at {
-		picked[i] = values[v]
-	}
-	return picked
 }
 
 // MeanGrain returns the root mean square of [Problem.Grain] over the nodes, or nil if there is none.

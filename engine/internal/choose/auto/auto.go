@@ -16,6 +16,7 @@ import (
 	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/valley"
 	"github.com/sqlcluster/sqlcluster/engine/internal/kernel"
 	"github.com/sqlcluster/sqlcluster/engine/internal/kernel/adaptive"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 	"github.com/sqlcluster/sqlcluster/internal/large"
 )
@@ -131,8 +132,8 @@ func withoutStrays(p *problem.Problem, net *problem.Network) (in survey.Input, k
 				kept = append(kept, int32(i))
 			}
 		}
-		in.Graph, in.Pi, in.Terrain = in.Graph.Subgraph(kept), problem.Gather(in.Pi, kept), in.Terrain.Subset(kept)
-		in.Nodes, in.Mass = kept, problem.Gather(p.Mass, kept)
+		in.Graph, in.Pi, in.Terrain = in.Graph.Subgraph(kept), graph.Gather(in.Pi, kept), in.Terrain.Subset(kept)
+		in.Nodes, in.Mass = kept, graph.Gather(p.Mass, kept)
 		if !bridged(p, net) {
 			_, in.Components = in.Graph.Components()
 		}
@@ -145,7 +146,11 @@ func withoutStrays(p *problem.Problem, net *problem.Network) (in survey.Input, k
 
 // redraw is [spectral.Network.Redraw], for a network on the kept nodes of p.
 func redraw(p *problem.Problem, kept, nodes []int32) (spectral.Network, []int32, error) {
-	q := p.Subset(within(kept, nodes))
+	own := nodes
+	if kept != nil {
+		own = graph.Gather(kept, nodes)
+	}
+	q := p.Subset(own)
 	q.Env, q.Recall = p.Env.Quiet(), 0.9 // its cuts hold far fewer edges
 	net, err := kernel.Network(q)
 	if err != nil {
@@ -156,21 +161,9 @@ func redraw(p *problem.Problem, kept, nodes []int32) (spectral.Network, []int32,
 	case in.Components > adaptive.MostJoined:
 		nodes = nil
 	case left != nil:
-		nodes = within(nodes, left)
+		nodes = graph.Gather(nodes, left)
 	}
 	return in.Network, nodes, nil
-}
-
-// within returns the given places of a list of nodes. A nil list is of all nodes.
-func within(nodes, places []int32) []int32 {
-	if nodes == nil {
-		return places
-	}
-	picked := make([]int32, len(places))
-	for i, at := range places {
-		picked[i] = nodes[at]
-	}
-	return picked
 }
 
 func search(p *problem.Problem, net *problem.Network, in survey.Input, k int) (*survey.Survey, error) {

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/eigen"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 	"github.com/sqlcluster/sqlcluster/engine/internal/uncertainty"
 )
@@ -49,7 +50,7 @@ func (r Rule) Solve(p *problem.Problem, net *problem.Network) (s *problem.Soluti
 	case isolated != nil && p.Opts.Outliers == "prune":
 		return nil, isolated, nil
 	case isolated != nil:
-		inner := &problem.Network{Graph: net.Graph.Subgraph(core), Pi: problem.Gather(net.Pi, core)}
+		inner := &problem.Network{Graph: net.Graph.Subgraph(core), Pi: graph.Gather(net.Pi, core)}
 		if s, _, err = r.Solve(p.Subset(core), inner); err != nil {
 			return nil, nil, err
 		}

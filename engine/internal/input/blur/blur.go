@@ -122,7 +122,7 @@ func shares(grain []float64, reach float64) []float64 {
 func (b *Blurred) scatter(share []float64, spacing float64) {
 	p, q := b.sharp, *b.sharp
 	q.N, q.Points = len(b.origin), p.Points.Subset(b.origin)
-	q.Count, q.Mass = problem.Gather(p.Count, b.origin), problem.Gather(p.Mass, b.origin)
+	q.Count, q.Mass = graph.Gather(p.Count, b.origin), graph.Gather(p.Mass, b.origin)
 	copies, steps := graph.Group(b.origin, p.N), make([]float64, p.Points.Dim)
 	rng, spread := rand.New(rand.NewPCG(p.Env.Seed, 3)), spacing/4/math.Sqrt(float64(p.Points.Dim))
 	for i, v := range b.origin {

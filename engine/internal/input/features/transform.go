@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/space"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 	"github.com/sqlcluster/sqlcluster/internal/large"
@@ -127,10 +128,7 @@ func (t *Transform) Apply(env *work.Env, table *Table) (points *space.Points, ok
 	if err != nil {
 		return nil, nil, err
 	}
-	rows := make([]int32, table.Rows)
-	for i := range rows {
-		rows[i] = int32(i)
-	}
+	rows := graph.Nodes(table.Rows)
 	points = t.NewPoints(len(rows))
 	ok, err = t.encode(env, points, table, census, rows, nil)
 	return points, ok, err

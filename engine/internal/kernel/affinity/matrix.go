@@ -171,16 +171,9 @@ func (m *Matrix) factorNorm(env *work.Env) (float64, error) {
 
 // Subset returns the matrix of the given nodes.
 func (m *Matrix) Subset(nodes []int32) *Matrix {
-	pick := func(values []float64) []float64 {
-		picked := make([]float64, len(nodes))
-		for i, v := range nodes {
-			picked[i] = values[v]
-		}
-		return picked
-	}
-	s := &Matrix{Weight: pick(m.Weight)}
+	s := &Matrix{Weight: graph.Gather(m.Weight, nodes)}
 	if m.Pairs != nil {
-		s.Pairs, s.Self = m.Pairs.Subgraph(nodes), pick(m.Self)
+		s.Pairs, s.Self = m.Pairs.Subgraph(nodes), graph.Gather(m.Self, nodes)
 	}
 	if m.Factor.Cols > 0 {
 		s.Factor = dense.New(len(nodes), m.Factor.Cols)

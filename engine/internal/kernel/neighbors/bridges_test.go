@@ -34,7 +34,7 @@ func span(t *testing.T, pts *space.Points, label []int32, count int) float64 {
 // prim returns the length of the minimum spanning tree when links within a component are free.
 func prim(pts *space.Points, label []int32) (total float64) {
 	reach := slices.Repeat([]float64{math.Inf(1)}, pts.N)
-	left := identity(pts.N)[1:]
+	left := graph.Nodes(pts.N)[1:]
 	for last := 0; len(left) > 0; {
 		next := 0
 		for at, j := range left {

@@ -5,6 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/space"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
@@ -51,7 +52,7 @@ func newRouter(env *work.Env, centres *space.Points) (*cells, error) {
 	if centres.N > flatSize {
 		return newCells(env, centres)
 	}
-	return pack(env, centres, [][]int32{identity(centres.N)})
+	return pack(env, centres, [][]int32{graph.Nodes(centres.N)})
 }
 
 func newCells(env *work.Env, pts *space.Points) (*cells, error) {
@@ -90,7 +91,7 @@ func group(env *work.Env, pts *space.Points) ([][]int32, error) {
 	if err != nil {
 		return nil, err
 	}
-	rows, home := identity(pts.N), make([]int32, pts.N)
+	rows, home := graph.Nodes(pts.N), make([]int32, pts.N)
 	err = router.searchRows(env, pts, rows, 1, routerProbes(1), func(i int, keys []space.Key) { home[i] = keys[0].ID() })
 	if err != nil {
 		return nil, err

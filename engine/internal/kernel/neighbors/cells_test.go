@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/space"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
@@ -129,7 +130,7 @@ func TestCellsOfCentres(t *testing.T) {
 		t.Fatalf("the router is flat: %v", err)
 	}
 	var hits atomic.Int64
-	err = router.searchRows(work.Background(), queries, identity(queries.N), 1, routerProbes(1), func(i int, keys []space.Key) {
+	err = router.searchRows(work.Background(), queries, graph.Nodes(queries.N), 1, routerProbes(1), func(i int, keys []space.Key) {
 		if keys[0].ID() == bruteForce(centres, queries.Row(i), 1, -1)[0].Index {
 			hits.Add(1)
 		}
@@ -145,7 +146,7 @@ func TestASearchWidensUntilItHasEnough(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	err = c.searchRows(work.Background(), pts, identity(3), 2000, 1, func(i int, keys []space.Key) {
+	err = c.searchRows(work.Background(), pts, graph.Nodes(3), 2000, 1, func(i int, keys []space.Key) {
 		if keys[0].ID() != int32(i) || keys[1999].ID() == space.None {
 			t.Errorf("row %d: the list runs from %d to %d", i, keys[0].ID(), keys[1999].ID())
 		}
@@ -201,7 +202,7 @@ func TestOrderKeepsNearPointsTogether(t *testing.T) {
 	for _, dim := range []int{1, 2, 30} {
 		pts := islands(20000, dim, 200)
 		order, err := Order(work.Background(), pts)
-		if err != nil || !slices.Equal(slices.Sorted(slices.Values(order)), identity(pts.N)) {
+		if err != nil || !slices.Equal(slices.Sorted(slices.Values(order)), graph.Nodes(pts.N)) {
 			t.Fatalf("%d dimensions: not a permutation: %v", dim, err)
 		}
 		var before, after float64

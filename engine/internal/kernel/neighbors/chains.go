@@ -21,7 +21,7 @@ func Chains(env *work.Env, pts *space.Points, radius float64) (sets graph.Sets, 
 	}
 	env.Report(stage, 0)
 	sets, recall = graph.NewSets(pts.N), math.NaN()
-	for rows, some := identity(pts.N), pts; len(rows) > 0; some = pts.Subset(rows) {
+	for rows, some := graph.Nodes(pts.N), pts; len(rows) > 0; some = pts.Subset(rows) {
 		t, err := exactTree(env, some, usualK, wantedRecall)
 		if err != nil {
 			return nil, 0, err

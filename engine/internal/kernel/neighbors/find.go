@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/space"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 	"github.com/sqlcluster/sqlcluster/internal/large"
@@ -154,7 +155,7 @@ func Order(env *work.Env, pts *space.Points) ([]int32, error) {
 	if err != nil {
 		return nil, err
 	}
-	rows := identity(pts.N)
+	rows := graph.Nodes(pts.N)
 	if pts.Dim <= fewDims {
 		_, err = splitAtMedians(env, pts, rows)
 	} else { // each level costs in proportion to the length of a point

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/space"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
@@ -72,7 +73,7 @@ func divide(env *work.Env, pts *space.Points, rows []int32, size int) [][]int32 
 // groupByCentre sorts rows by the nearest of at most a block of centres.
 func groupByCentre(env *work.Env, pts *space.Points, rows []int32, centres *space.Points) [][]int32 {
 	block := space.NewBlocks(centres, 1)
-	block.Pack(0, centres, identity(centres.N))
+	block.Pack(0, centres, graph.Nodes(centres.N))
 	nearest := make([]int32, len(rows))
 	var costs space.Costs
 	for i := 0; i < len(rows) && env.Err() == nil; i += 2 {

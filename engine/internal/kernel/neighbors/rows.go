@@ -5,15 +5,6 @@ import (
 	"math/bits"
 )
 
-// identity returns the rows from 0 to n−1.
-func identity(n int) []int32 {
-	rows := make([]int32, n)
-	for i := range rows {
-		rows[i] = int32(i)
-	}
-	return rows
-}
-
 // spread returns the i-th of a sequence of places below n. Steps of the golden
 // ratio cover the range evenly at every length, and unlike a fixed stride do
 // not fall in with a period of the data.

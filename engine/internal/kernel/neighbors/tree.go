@@ -5,6 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/space"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
@@ -44,7 +45,7 @@ func treeBytes(pts *space.Points) int64 { return int64(pts.N) * int64(5*pts.Dim+
 
 // newTree builds the tree of one or more points.
 func newTree(env *work.Env, pts *space.Points) (*tree, error) {
-	rows := identity(pts.N)
+	rows := graph.Nodes(pts.N)
 	nodes, err := splitAtMedians(env, pts, rows)
 	if err != nil {
 		return nil, err

@@ -149,10 +149,7 @@ func (p *pieces) gather(pts *space.Points, least float64, most int) error {
 			return err
 		}
 	}
-	order := make([]int32, p.count)
-	for a := range order {
-		order[a] = int32(a)
-	}
+	order := graph.Nodes(p.count)
 	slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(p.rows[b], p.rows[a]) })
 	for _, a := range order[min(most, p.large(least)):p.large(least)] {
 		for _, v := range p.members.Of(int(a)) {

@@ -8,7 +8,6 @@ import (
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/membership"
-	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 
@@ -46,7 +45,7 @@ func cores(env *work.Env, g *graph.Graph, label []int32, k int) ([]int32, error)
 	}
 	core, groups := slices.Clone(label), graph.Group(label, k)
 	for c := range k {
-		depths := problem.Gather(stays, groups.Of(c))
+		depths := graph.Gather(stays, groups.Of(c))
 		slices.Sort(depths)
 		bar := min(sure, depths[int(rim*float64(len(depths)))])
 		for _, v := range groups.Of(c) {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/kernel/affinity"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/dense"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 
@@ -27,10 +28,7 @@ func Hierarchical(env *work.Env, kernel *affinity.Matrix, k int) (*Decomposition
 	if err := env.Fits("the decomposition", 2*kernel.Bytes()+8*int64(n)*int64(k)); err != nil {
 		return nil, err
 	}
-	leaves := []leaf{{nodes: make([]int32, n)}}
-	for i := range n {
-		leaves[0].nodes[i] = int32(i)
-	}
+	leaves := []leaf{{nodes: graph.Nodes(n)}}
 	d := &Decomposition{Converged: true}
 	for len(leaves) < k {
 		env.Report("splitting", float64(len(leaves)-1)/float64(k-1))

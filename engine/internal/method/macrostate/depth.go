@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 	"github.com/sqlcluster/sqlcluster/engine/internal/uncertainty"
 )
@@ -23,11 +24,7 @@ type leaf struct {
 // largest first, and replaces the clusters by the leaves.
 func (a *analysis) deepen() error {
 	p := a.p
-	all := make([]int32, p.N)
-	for v := range all {
-		all[v] = int32(v)
-	}
-	leaves, err := a.split(leaf{weight: slices.Repeat([]float64{1}, p.N), members: all}, a.Solution, 0)
+	leaves, err := a.split(leaf{weight: slices.Repeat([]float64{1}, p.N), members: graph.Nodes(p.N)}, a.Solution, 0)
 	if err != nil {
 		return err
 	}

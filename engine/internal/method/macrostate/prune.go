@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 )
 
@@ -15,10 +16,7 @@ const maxPrunings = 50
 // that is a cluster by itself is removed, and the rest are analysed afresh, from
 // the kernel on.
 func analysePruning(p *problem.Problem) (*analysis, error) {
-	kept := make([]int32, p.N)
-	for v := range kept {
-		kept[v] = int32(v)
-	}
+	kept := graph.Nodes(p.N)
 	rest, warning := p, ""
 	for round := 1; ; round++ {
 		a, lone, err := analyseOnce(rest)

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/method/similarity"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 )
 
@@ -26,7 +27,7 @@ func (Method) Fit(p *problem.Problem) (*problem.Solution, error) {
 		var prior []float64
 		if p.Weighted {
 			if prior = p.Mass; g.Kept != nil {
-				prior = problem.Gather(prior, g.Kept)
+				prior = graph.Gather(prior, g.Kept)
 			}
 		}
 		return partition(g, prior, k)

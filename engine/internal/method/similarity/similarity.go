@@ -11,6 +11,7 @@ import (
 	"github.com/sqlcluster/sqlcluster/engine/internal/kernel"
 	"github.com/sqlcluster/sqlcluster/engine/internal/kernel/affinity"
 	"github.com/sqlcluster/sqlcluster/engine/internal/kernel/published"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 )
 
@@ -123,7 +124,7 @@ func (g *Groundwork) settle() (k int, err error) {
 // within returns the network on the given nodes, whose π is the degree.
 func within(net *problem.Network, nodes []int32) *problem.Network {
 	part := *net
-	part.Graph, part.Pi = net.Graph.Subgraph(nodes), problem.Gather(net.Pi, nodes)
+	part.Graph, part.Pi = net.Graph.Subgraph(nodes), graph.Gather(net.Pi, nodes)
 	before := net.Graph.Degrees()
 	for i, degree := range part.Graph.Degrees() {
 		if degree > 0 {

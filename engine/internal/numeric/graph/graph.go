@@ -1,6 +1,6 @@
-// Package graph holds sparse symmetric weighted graphs and builds them from
-// neighbour lists. gonum's graphs are maps of edge objects, many times larger
-// and slower than the compressed rows that the eigensolver needs.
+// Package graph holds sparse symmetric weighted graphs, and partitions of their
+// nodes. gonum's graphs are maps of edge objects, many times larger and slower
+// than the compressed rows that the eigensolver needs.
 package graph
 
 import (

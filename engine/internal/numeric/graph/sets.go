@@ -7,13 +7,7 @@ import "slices"
 type Sets []int32
 
 // NewSets puts each of n members in a set of its own.
-func NewSets(n int) Sets {
-	s := make(Sets, n)
-	for i := range s {
-		s[i] = int32(i)
-	}
-	return s
-}
+func NewSets(n int) Sets { return Nodes(n) }
 
 // Find returns the smallest member of i's set.
 func (s Sets) Find(i int32) int32 {

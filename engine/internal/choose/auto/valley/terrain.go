@@ -53,11 +53,10 @@ func Smallest(n int) float64 { return float64(max(2, min(5, n/5))) }
 
 // Subset returns the terrain on the given nodes.
 func (t *Terrain) Subset(nodes []int32) *Terrain {
-	s := &Terrain{Flux: t.Flux.Subgraph(nodes), Noise: make([]float64, len(nodes)), Step: make([]float64, len(nodes)), Rows: make([]float64, len(nodes)), Chance: t.Chance}
-	for at, i := range nodes {
-		s.Noise[at], s.Step[at], s.Rows[at] = t.Noise[i], t.Step[i], t.Rows[i]
+	return &Terrain{
+		Flux: t.Flux.Subgraph(nodes), Chance: t.Chance,
+		Noise: graph.Gather(t.Noise, nodes), Step: graph.Gather(t.Step, nodes), Rows: graph.Gather(t.Rows, nodes),
 	}
-	return s
 }
 
 // Contract merges the nodes that have the same parent.

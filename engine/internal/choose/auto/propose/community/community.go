@@ -106,9 +106,5 @@ func (t *Tree) Cut(k int) []int32 {
 		sets.Join(pair[0], pair[1])
 	}
 	cluster, _ := sets.Labels()
-	label := make([]int32, len(t.label))
-	for i, a := range t.label {
-		label[i] = cluster[a]
-	}
-	return label
+	return graph.Gather(cluster, t.label)
 }

@@ -13,10 +13,7 @@ import (
 // so on up; on the way back down each level's nodes move again. degree includes
 // the weight inside a node, which a contracted graph does not hold.
 func louvain(env *work.Env, rng *rand.Rand, g *graph.Graph, degree []float64, resolution float64) (label []int32, k int, err error) {
-	label = make([]int32, g.N)
-	for i := range label {
-		label[i] = int32(i)
-	}
+	label = graph.Nodes(g.N)
 	if k = move(env, rng, g, degree, label, resolution); k == g.N {
 		return label, k, env.Err()
 	}

@@ -135,9 +135,5 @@ func (s *Search) Boundaries(label []int32, k int) ([]valley.Boundary, error) {
 	if s.sampled == nil {
 		return valley.NewPartition(s.env, s.full.Terrain, label, k).Boundaries()
 	}
-	some := make([]int32, len(s.sampled))
-	for at, i := range s.sampled {
-		some[at] = label[i]
-	}
-	return valley.NewPartition(s.env, s.net.Terrain, some, k).Boundaries()
+	return valley.NewPartition(s.env, s.net.Terrain, graph.Gather(label, s.sampled), k).Boundaries()
 }
