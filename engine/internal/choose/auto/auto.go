@@ -126,12 +126,7 @@ func withoutStrays(p *problem.Problem, net *problem.Network) (in survey.Input, k
 	} else {
 		in.Terrain = valley.FromSimilarities(in.Graph, p.Count)
 	}
-	if stray := Strays(p, net); stray != nil {
-		for i, is := range stray {
-			if !is {
-				kept = append(kept, int32(i))
-			}
-		}
+	if kept = Kept(p, net); kept != nil {
 		in.Graph, in.Pi, in.Terrain = in.Graph.Subgraph(kept), graph.Gather(in.Pi, kept), in.Terrain.Subset(kept)
 		in.Nodes, in.Mass = kept, graph.Gather(p.Mass, kept)
 		if !bridged(p, net) {

@@ -2,10 +2,12 @@ package auto
 
 import (
 	"cmp"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/valley"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 )
 
@@ -18,10 +20,10 @@ func bridged(p *problem.Problem, net *problem.Network) bool {
 	return net.Adaptive != nil && p.Points != nil
 }
 
-// Strays marks what outliers=auto sets aside, or returns nil if that is
-// nothing: nodes far from all but a few others, and components too small to be
-// clusters. There are none if they would leave too few nodes for the k asked for.
-func Strays(p *problem.Problem, net *problem.Network) []bool {
+// Kept lists the nodes that outliers=auto leaves, or returns nil if that is all. It sets
+// aside nodes far from all but a few others, and components too small to be
+// clusters, unless that would leave too few nodes for the k asked for.
+func Kept(p *problem.Problem, net *problem.Network) []int32 {
 	if p.Opts.Outliers != "auto" {
 		return nil
 	}
@@ -40,14 +42,12 @@ func Strays(p *problem.Problem, net *problem.Network) []bool {
 			stray[i] = stray[i] || rows[c] < least
 		}
 	}
-	strays := 0
-	for _, is := range stray {
-		if is {
-			strays++
-		}
-	}
-	if strays == 0 || p.N-strays < max(2, p.Opts.K, p.Opts.MinK) {
+	if !slices.Contains(stray, true) {
 		return nil
 	}
-	return stray
+	kept := slices.DeleteFunc(graph.Nodes(p.N), func(i int32) bool { return stray[i] })
+	if len(kept) < max(2, p.Opts.K, p.Opts.MinK) {
+		return nil
+	}
+	return kept
 }

@@ -98,22 +98,7 @@ func (d *division) findGroups() (err error) {
 		return err
 	}
 	p.Env.Report(stage, 0)
-	terrain := valley.FromSimilarities(d.net.Graph, p.Count)
-	if d.net.Adaptive != nil {
-		terrain = d.net.Adaptive.Terrain
-	}
-	stray := auto.Strays(p, d.net)
-	for v := range int32(p.N) {
-		if stray == nil || !stray[v] {
-			d.kept = append(d.kept, v)
-		}
-	}
-	if d.walked = d.net.Graph; stray != nil {
-		terrain, d.walked = terrain.Subset(d.kept), d.walked.Subgraph(d.kept)
-	}
-	if d.points = p.Points; stray != nil && p.Points != nil {
-		d.points = p.Points.Subset(d.kept)
-	}
+	terrain := d.setStraysAside()
 	dims, near := math.Inf(1), terrain
 	if !p.ListsSimilarities() {
 		dims = dimension(p, d.net.Graph)
@@ -149,6 +134,24 @@ func (d *division) findGroups() (err error) {
 	}
 	d.warnings.Addf("%d of the %d groups that were found are under min_size: their items joined a cluster that they touch, or are outliers", d.count-d.large(d.least), d.count)
 	return d.merge(d.boundaries(nil), d.least, d.count)
+}
+
+// setStraysAside sets kept, points and walked, and returns the terrain on those nodes.
+func (d *division) setStraysAside() (terrain *valley.Terrain) {
+	p := d.p
+	if d.net.Adaptive != nil {
+		terrain = d.net.Adaptive.Terrain
+	} else {
+		terrain = valley.FromSimilarities(d.net.Graph, p.Count)
+	}
+	if d.kept = auto.Kept(p, d.net); d.kept == nil {
+		d.kept, d.points, d.walked = graph.Nodes(p.N), p.Points, d.net.Graph
+		return terrain
+	}
+	if d.walked = d.net.Graph.Subgraph(d.kept); p.Points != nil {
+		d.points = p.Points.Subset(d.kept)
+	}
+	return terrain.Subset(d.kept)
 }
 
 // meetCount leaves from fewest to most pieces that are large enough to be clusters.

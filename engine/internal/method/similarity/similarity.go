@@ -109,13 +109,7 @@ func (g *Groundwork) settle() (k int, err error) {
 		return 0, err
 	}
 	g.adopt(net)
-	var kept []int32
-	for i, stray := range auto.Strays(g.Problem, net) {
-		if !stray {
-			kept = append(kept, int32(i))
-		}
-	}
-	if len(kept) >= k && len(kept) < g.N {
+	if kept := auto.Kept(g.Problem, net); len(kept) >= k {
 		g.Kept, g.Problem, g.survey = kept, g.Subset(kept), within(net, kept)
 	}
 	return k, g.Env.Err()
