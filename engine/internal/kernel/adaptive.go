@@ -14,14 +14,12 @@ import (
 // poorRecall is the share of true neighbours below which an approximate search is worth a warning.
 const poorRecall = 0.5
 
-// Adaptive is kernel=adaptive, on points or on a list of distances.
-func Adaptive(p *problem.Problem) (*problem.Network, error) { return adapt(p, joins(p)) }
-
 // joins is false under the papers' rules. They divide eigenvalues, and those of bridges mean nothing.
 func joins(p *problem.Problem) bool {
 	return p.Opts.Select != "first_gap" && p.Opts.Select != "last_gap"
 }
 
+// adapt is kernel=adaptive, on points or on a list of distances.
 func adapt(p *problem.Problem, join bool) (*problem.Network, error) {
 	dims := 0
 	if p.Points != nil {

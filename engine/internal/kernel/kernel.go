@@ -19,9 +19,9 @@ func Unjoined(p *problem.Problem) (*problem.Network, error) { return network(p, 
 
 func network(p *problem.Problem, join bool) (*problem.Network, error) {
 	switch {
-	case p.Edges != nil && !p.Distances && p.Opts.Select != "auto" && p.Opts.Method == "macrostate":
+	case p.ListsSimilarities() && p.Opts.Select != "auto" && p.Opts.Method == "macrostate":
 		return weighNetwork(p, published.Precondition(p.Edges), 0), nil
-	case p.Edges != nil && !p.Distances:
+	case p.ListsSimilarities():
 		return weighNetwork(p, p.Edges, 0), nil
 	case p.Opts.Kernel == "diffusion" || p.Opts.Kernel == "gaussian":
 		return Published(p)

@@ -11,10 +11,8 @@ import (
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 )
 
-const (
-	// profiledCategories is how many of a column's commonest categories are profiled.
-	profiledCategories = 100
-)
+// profiledCategories is how many of a column's commonest categories are profiled.
+const profiledCategories = 100
 
 // profile describes each column in each cluster, over the values that are
 // present, each counted by its item's weight in the cluster and its prior weight.

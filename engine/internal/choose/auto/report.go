@@ -56,8 +56,8 @@ const (
 // nextBest returns the other number of clusters with the best evidence, or 0.
 // In place of one that is not accepted, that is the one that would be chosen.
 func nextBest(found *survey.Survey) (next int) {
-	if supported := found.Supported(len(found.Levels)); found.K > 1 && supported > 1 && !found.Levels[found.K].Accepted() {
-		return supported
+	if finest := found.Finest(); found.K > 1 && finest > 1 && !found.Levels[found.K].Accepted() {
+		return finest
 	}
 	best := 0.0
 	for k, c := range found.Levels {
@@ -90,7 +90,7 @@ func verdictOn(p *problem.Problem, found *survey.Survey) []string {
 		return []string{tooManyGroups(p)}
 	case p.Opts.K == 0 && found.Crowded():
 		return []string{fmt.Sprintf("the %d clusters are about as many as max_k=%d allows, so there may be more; raise max_k to see", found.K, p.Opts.MaxK)}
-	case !chosen.Accepted() && p.Opts.MinK > 1 && found.Supported(len(found.Levels)) == 1:
+	case !chosen.Accepted() && p.Opts.MinK > 1 && found.Finest() == 1:
 		return []string{fmt.Sprintf("%s, so the %d clusters that min_k=%d asks for are segments of a single cloud", problem.NoStructure, found.K, p.Opts.MinK)}
 	case found.Overlapping:
 		return []string{fmt.Sprintf("the structure is weak: the rows are not one cloud, but many of the %d clusters overlap with no clear dip between them", found.K) + advice}

@@ -2,7 +2,7 @@
 // Euclidean or Manhattan space.
 //
 // [Learn] reads the columns and returns a [Transform]: the rule for missing
-// values, each column's scale or categories, and the metric. [Transform.Nodes]
+// values, each column's scale or categories, and the metric. [Learned.Nodes]
 // applies it and merges equal rows. A stored Transform puts new rows in the
 // same space, bit for bit. Nothing here depends on the order of the rows.
 package features

@@ -24,7 +24,7 @@ func (g *Groundwork) choose() (k int, err error) {
 			return 0, err
 		}
 		q := g.asDistances()
-		net, err := kernel.Adaptive(q)
+		net, err := kernel.Network(q)
 		if err != nil {
 			return 0, err
 		}

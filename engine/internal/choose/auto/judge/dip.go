@@ -23,7 +23,9 @@ type Dips struct {
 	Share []float64
 	// Clearance is the typical distance of each one's rows from its border, in deviations of that distance.
 	Clearance []float64
-	rows      int
+	// Hollow marks the clusters of which that says nothing. See [Hollow].
+	Hollow []bool
+	rows   int
 }
 
 // A cluster's profile spans so many typical margins each way, in bins of a sixteenth of one.
@@ -34,18 +36,21 @@ func DipsOf(c *cloud.Cloud, label []int32, k int) Dips {
 	// Enough directions to hold k centres, and few enough that the rows cannot be parted by chance.
 	directions := min(max(10, 2*k), max(4, len(label)/8))
 	margins, mass := marginsOf(c.Lead(directions), label, k)
-	d := Dips{Sigmas: make([]float64, k), Clearance: make([]float64, k), Share: floats.ScaleTo(mass, 1/floats.Sum(mass), mass), rows: len(label)}
+	d := Dips{
+		Sigmas: make([]float64, k), Clearance: make([]float64, k),
+		Share: floats.ScaleTo(mass, 1/floats.Sum(mass), mass), Hollow: Hollow(c, label, k), rows: len(label),
+	}
 	inside := make([][]float64, k)
 	for i, a := range label {
 		inside[a] = append(inside[a], margins.Row(int(a))[i])
 	}
-	hollow, squares, counts := Hollow(c, label, k), 0.0, dense.New((k+3)&^3, 2*border)
+	squares, counts := 0.0, dense.New((k+3)&^3, 2*border)
 	for a, own := range inside {
 		mean := floats.Sum(own) / float64(len(own))
 		for _, m := range own {
 			squares += (m - mean) * (m - mean)
 		}
-		if middle := features.Median(own); middle > 0 && !hollow[a] {
+		if middle := features.Median(own); middle > 0 && !d.Hollow[a] {
 			d.Clearance[a] = middle
 			tally(counts.Row(a), margins.Row(a), middle)
 		}

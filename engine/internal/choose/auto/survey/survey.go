@@ -144,9 +144,9 @@ func (s *Survey) note(k int, level Level) {
 	}
 }
 
-// Supported returns the most clusters, up to limit, that are accepted, or 1.
-func (s *Survey) Supported(limit int) int {
-	for k := min(limit, len(s.Levels)-1); k > 1; k-- {
+// Finest returns the most clusters that any test accepts, or 1.
+func (s *Survey) Finest() int {
+	for k := len(s.Levels) - 1; k > 1; k-- {
 		if s.Levels[k].Accepted() {
 			return k
 		}

@@ -71,8 +71,8 @@ func TestOneCloudIsSplitOnlyByForce(t *testing.T) {
 	for name, in := range map[string]survey.Input{
 		"plane": onTable(enginetest.DrawBlobs(1, 500, 1, 2, 0)), "wide": onTable(enginetest.DrawBlobs(1, 500, 1, 12, 0)), "network": onNetwork(random),
 	} {
-		if found := run(in, survey.Limits{Max: 100}); found.K != 1 || found.Supported(100) != 1 {
-			t.Errorf("%s: %d clusters, and %d supported", name, found.K, found.Supported(100))
+		if found := run(in, survey.Limits{Max: 100}); found.K != 1 || found.Finest() != 1 {
+			t.Errorf("%s: %d clusters, and %d supported", name, found.K, found.Finest())
 		}
 		if found := run(in, survey.Limits{Min: 3, Max: 6}); found.K < 3 || found.K > 6 || found.Levels[found.K].Accepted() {
 			t.Errorf("%s, from 3 to 6: %d clusters, or they are accepted", name, found.K)

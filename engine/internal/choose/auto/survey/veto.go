@@ -100,7 +100,7 @@ func (s *Survey) stands(winner *panel.Candidate, valleys boundaries) bool {
 	}
 	dips := judge.DipsOf(s.cloud, own.Label, own.K)
 	hollow := 0.0
-	for a, is := range judge.Hollow(s.cloud, own.Label, own.K) {
+	for a, is := range dips.Hollow {
 		if is {
 			hollow += dips.Share[a]
 		}

@@ -1,8 +1,5 @@
 package valley
 
-// MaxLeak is the most of its flux that may cross a real cluster's whole border.
-const MaxLeak = maxLeak
-
 // Gauge measures single boundaries, where clusters are too many for a
 // [Partition]. It serves one goroutine, and is made before they start.
 type Gauge struct {

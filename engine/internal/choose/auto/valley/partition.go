@@ -15,10 +15,10 @@ const (
 	// rivals is how many of a cluster's neighbours it is measured against: those
 	// with which it exchanges the most, as the others' valleys are deeper.
 	rivals = 4
-	// maxLeak is the most of its flux that may cross a real cluster's whole
+	// MaxLeak is the most of its flux that may cross a real cluster's whole
 	// border. A piece of a cloud in many dimensions has a short border with each
 	// of many neighbours, which taken singly would all look like necks.
-	maxLeak = 0.3
+	MaxLeak = 0.3
 	// detailed is the number of nodes up to which a cluster of a contracted
 	// terrain is measured on the original, where it has enough for a profile.
 	detailed = 2000
@@ -194,7 +194,7 @@ func (p *Partition) weakest(a int) Boundary {
 		}
 		worst.Evidence = worst.Weaker(e)
 	}
-	if leak := floats.Sum(p.cut[a]) / p.total[a]; leak > maxLeak {
+	if leak := floats.Sum(p.cut[a]) / p.total[a]; leak > MaxLeak {
 		worst.Strength = min(worst.Strength, (1-leak)/2)
 	}
 	if p.rows[a] < Smallest(max(len(p.label), len(p.terrain.parent))) {

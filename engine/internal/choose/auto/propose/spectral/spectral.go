@@ -207,7 +207,7 @@ func (s *Search) largestGaps() []int {
 	return ks[:min(len(ks), gapsTried)]
 }
 
-// Supported returns the most clusters, up to limit, that are accepted, or 1.
+// Supported returns the most clusters, up to limit, that the valleys accept, or 1.
 func (s *Search) Supported(limit int) int {
 	for k := min(limit, len(s.Best)-1); k > 1; k-- {
 		if c := s.Best[k]; c != nil && c.accepted() {
