@@ -12,7 +12,8 @@ import (
 type Rule interface {
 	// Solve chooses k for a network, unless the problem gives it, and finds the
 	// weights. With outliers=prune it returns, in place of a solution, any nodes
-	// that are a cluster by themselves. It may replace the network's graph.
+	// that are a cluster by themselves. It may replace the network's graph and
+	// release its terrain, so a network serves one call.
 	Solve(p *problem.Problem, net *problem.Network) (s *problem.Solution, lone []int32, err error)
 }
 

@@ -18,6 +18,14 @@ type Network struct {
 	Warnings Warnings
 }
 
+// ReleaseTerrain lets go of the adaptive kernel's flux, which is two fifths of the
+// graph's memory. No valley can be measured afterwards.
+func (net *Network) ReleaseTerrain() {
+	if net.Adaptive != nil {
+		net.Adaptive.Terrain = nil
+	}
+}
+
 // Parts returns each node's connected component, and the items in each of those.
 func (net *Network) Parts(p *Problem) (label []int32, items []float64) {
 	label, count := net.Graph.Components()

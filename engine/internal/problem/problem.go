@@ -34,6 +34,7 @@ type Problem struct {
 	// point. It is nil if no column is rounded or discrete.
 	Grain func(point []float32, steps []float64)
 	// Recall, if not 0, is the share of their true neighbours that is enough for the nodes.
+	// It is set only where a large table is searched roughly, which may also shorten its lists.
 	Recall float64
 	// Kindred counts the columns of categories that go with other columns.
 	Kindred int

@@ -24,7 +24,7 @@ import (
 // Rule is select=auto, with or without k.
 type Rule struct{}
 
-// Solve implements choose.Rule.
+// Solve implements choose.Rule. It may release the network's terrain.
 func (Rule) Solve(p *problem.Problem, net *problem.Network) (s *problem.Solution, lone []int32, err error) {
 	if p.Opts.Outliers != "prune" {
 		s, err = solve(p, net)
@@ -64,9 +64,8 @@ func solve(p *problem.Problem, net *problem.Network) (*problem.Solution, error) 
 		if err != nil {
 			return nil, err
 		}
-		if found.Release(); net.Adaptive != nil { // the flux is two fifths of the graph's memory
-			net.Adaptive.Terrain = nil
-		}
+		found.Release()
+		net.ReleaseTerrain()
 		fuzzy, err := cores.Weights(p.Env, partition)
 		if err != nil {
 			return nil, err
