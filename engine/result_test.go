@@ -78,6 +78,20 @@ func TestResultGuards(t *testing.T) {
 	}
 }
 
+func TestAnUnfinishedSolverIsReportedBesideOtherWarnings(t *testing.T) {
+	rows := [][]float64{{1, 0}, {0, 1}, {1, 0}}
+	for _, converged := range []bool{false, true} {
+		s := problem.Solution{K: 2, Converged: converged, Warnings: []string{"the structure is weak"}}
+		r, err := engine.AssembleGiven(t, NumberTable([]float64{1, 2, 3}), engine.Options{}, s, func(i int) []float64 { return rows[i] })
+		if err != nil {
+			t.Fatal(err)
+		}
+		if HasWarning(r, "before it converged") == converged || !HasWarning(r, "weak") {
+			t.Errorf("converged %v: warnings %q", converged, r.Warnings)
+		}
+	}
+}
+
 // ramp gives weights that harden with the distance from the line x0 = 0.
 func ramp(table *engine.Table) func(item int) []float64 {
 	return func(item int) []float64 {

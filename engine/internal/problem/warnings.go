@@ -20,20 +20,13 @@ func (w *Warnings) Add(texts ...string) {
 // Addf is [Warnings.Add] of one formatted text.
 func (w *Warnings) Addf(format string, args ...any) { w.Add(fmt.Sprintf(format, args...)) }
 
-// Wordings that several stages share.
-const (
-	// NoStructure is the reason for one cluster when a search finds nothing.
-	NoStructure = "no cluster structure was found"
-
-	stoppedEarly  = "the solver stopped before it converged"
-	roughClusters = ", so the clusters are approximate"
-
-	// RoughWeights, RoughClusters and RoughEigenvectors report an iteration that
-	// ran out of steps.
-	RoughWeights      = stoppedEarly + ", so the weights are approximate"
-	RoughClusters     = stoppedEarly + roughClusters
-	RoughEigenvectors = "the eigenvectors did not converge" + roughClusters
-)
+// NoStructure is the reason for one cluster when a search finds nothing.
+const NoStructure = "no cluster structure was found"
 
 // OneCluster words the warning that there is one cluster for the given reason.
 func OneCluster(reason string) string { return reason + ", so there is one cluster" }
+
+// GivenUp words the warning that min_size took some of the groups that were found.
+func GivenUp(small, found int) string {
+	return fmt.Sprintf("%d of the %d groups that were found are under min_size: their items joined a cluster that they touch, or are outliers", small, found)
+}

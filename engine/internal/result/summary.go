@@ -55,11 +55,11 @@ func (in assembly) summarize(r *Result, s *problem.Solution, options []problem.F
 	r.Summary = append(r.Summary, in.Treatments...)
 
 	r.Warnings = slices.Concat(in.Notes, []string(s.Warnings))
-	// A method's own warning says more; these make sure that there is one.
+	// A method's own warning says more; this makes sure that there is one.
 	if len(s.Warnings) == 0 && r.K == 1 && in.Opts.K != 1 && in.Opts.MaxK != 1 {
 		r.Warnings = append(r.Warnings, problem.OneCluster(problem.NoStructure))
 	}
-	if len(s.Warnings) == 0 && !s.Converged {
-		r.Warnings = append(r.Warnings, problem.RoughWeights)
+	if !s.Converged {
+		r.Warnings = append(r.Warnings, "the solver stopped before it converged, so the result is approximate")
 	}
 }

@@ -71,12 +71,9 @@ func solve(p *problem.Problem, net *problem.Network) (*problem.Solution, error) 
 			return nil, err
 		}
 		s = &problem.Solution{K: found.K, Weights: fuzzy.Weights, Certainty: fuzzy.Certainty, Objective: fuzzy.Phi, Converged: fuzzy.Converged}
-		if !s.Converged {
-			s.Warnings = []string{problem.RoughWeights}
-		}
 	}
 	s.Spectrum, s.Facts = spectrumOf(found), evidenceOf(found)
-	s.Warnings = append(s.Warnings, verdictOn(p, found)...)
+	s.Warnings = verdictOn(p, found)
 	for i, c := range s.Spectrum {
 		if c.Chosen {
 			s.Spectrum[i].MinCertainty = slices.Min(s.Certainty)

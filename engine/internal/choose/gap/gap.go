@@ -159,9 +159,7 @@ func (g *search) solution() *problem.Solution {
 	if s.K > 1 && s.K == g.components && g.First && g.p.Opts.K == 0 && g.p.Opts.Depth == 1 {
 		g.warnings.Addf("the clusters are the %d disconnected parts of the graph; depth=2 looks within each", s.K)
 	}
-	if s.Converged = s.Converged && g.pairs.Converged; !s.Converged {
-		g.warnings.Add(problem.RoughWeights)
-	}
+	s.Converged = s.Converged && g.pairs.Converged
 	for i, c := range g.spectrum {
 		if c.Evaluated { // the lesser of its two tests, as far as they were made
 			g.spectrum[i].Evidence = c.Gap / g.p.Opts.MinGap

@@ -132,7 +132,7 @@ func (d *division) findGroups() (err error) {
 	if err := d.level(wide); err != nil || d.large(d.least) == d.count {
 		return err
 	}
-	d.warnings.Addf("%d of the %d groups that were found are under min_size: their items joined a cluster that they touch, or are outliers", d.count-d.large(d.least), d.count)
+	d.warnings.Add(problem.GivenUp(d.count-d.large(d.least), d.count))
 	return d.merge(d.boundaries(nil), d.least, d.count)
 }
 
@@ -176,7 +176,7 @@ func (d *division) meetCount(fewest, most int) error {
 		}
 	}
 	if d.large(d.least) < fewest {
-		return problem.Unmetf(d.large(d.least), "min_size cannot be met: no %d clusters were found that each have %.0f items; lower min_size, or ask for fewer", fewest, d.least)
+		return problem.TooFewLarge(d.large(d.least), fewest, d.least)
 	}
 	return nil
 }

@@ -38,7 +38,7 @@ func analyseSized(p *problem.Problem) (*analysis, error) {
 			return nil, problem.Unmetf(0, "min_size cannot be met: the rows fall into separate groups of at most %.0f items, not %.0f", largest, least)
 		}
 		if q.Opts.K, q.Opts.MinK = found+wanted-a.K, 0; refit == mostRefits || q.Opts.K > min(p.N, problem.MostClusters) {
-			return nil, problem.Unmetf(most, "min_size cannot be met: no %d clusters were found that each have %.0f items; lower min_size, or ask for fewer", wanted, least)
+			return nil, problem.TooFewLarge(most, wanted, least)
 		}
 	}
 }
@@ -61,7 +61,7 @@ func (a *analysis) giveUpSmall(least float64, most int) (err error) {
 	if a.K == had || a.K == 0 {
 		return nil
 	}
-	a.Warnings.Addf("%d of the %d groups that were found are under min_size: their items joined a cluster that they touch, or are outliers", had-a.K, had)
+	a.Warnings.Add(problem.GivenUp(had-a.K, had))
 	for i := range a.Spectrum {
 		a.Spectrum[i].Chosen = a.Spectrum[i].K == a.K
 	}

@@ -113,9 +113,7 @@ func (g *Groundwork) Matrix(k int, weight []float64) (*affinity.Matrix, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !modes.Converged {
-		g.Warnings.Add(problem.RoughEigenvectors)
-	}
+	g.rough = !modes.Converged
 	return affinity.Cosine(g.Env, dense.Wrap(modes.Vectors, g.N, k), weight)
 }
 

@@ -26,6 +26,7 @@ type Groundwork struct {
 
 	spectrum   []problem.Candidate
 	components int
+	rough      bool // the eigenvectors behind the kernel did not converge
 	Facts      []problem.Fact
 	Warnings   problem.Warnings
 }
@@ -60,9 +61,7 @@ func Fit(p *problem.Problem, asMatrix bool, solve func(g *Groundwork, k int) (*p
 	for i := range g.spectrum {
 		g.spectrum[i].Chosen = g.spectrum[i].K == k
 	}
-	if !s.Converged {
-		g.Warnings.Add(problem.RoughClusters)
-	}
+	s.Converged = s.Converged && !g.rough
 	s.Spectrum, s.Components, s.Facts, s.Warnings = g.spectrum, g.components, append(g.Facts, s.Facts...), g.Warnings
 	return s.AmongOutliers(g.Kept, p.N), nil
 }
