@@ -46,7 +46,7 @@ func (m *Model) Anomalies(ctx context.Context, t *Table, threads int) (scores []
 // FitAnomalies returns what [Anomalies] gives for the table of the fit, without that table.
 func (m *Model) FitAnomalies(ctx context.Context, threads int) (scores []float64, err error) {
 	defer recoverAs(&err)
-	if m == nil || m.fitted == nil {
+	if m.empty() {
 		return nil, errEmptyModel
 	}
 	scorer, err := m.fitted.Scorer(scoring(ctx, threads))

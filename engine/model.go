@@ -21,6 +21,9 @@ type Model struct {
 
 var errEmptyModel = errors.New("the model is empty: it must come from a fit on a table, or from UnmarshalBinary")
 
+// empty is also true of the nil model of a fit on [Edges].
+func (m *Model) empty() bool { return m == nil || m.fitted == nil }
+
 // ModelColumn describes a column that a [Model] takes. It holds vectors if
 // Width is positive, categories if Categorical is set, and numbers otherwise.
 type ModelColumn struct {
@@ -31,7 +34,7 @@ type ModelColumn struct {
 
 // K returns the number of clusters.
 func (m *Model) K() int {
-	if m.fitted == nil {
+	if m.empty() {
 		return 0
 	}
 	return m.fitted.Weights.K
@@ -39,7 +42,7 @@ func (m *Model) K() int {
 
 // Columns returns the columns of the fit, in order.
 func (m *Model) Columns() []ModelColumn {
-	if m.fitted == nil {
+	if m.empty() {
 		return nil
 	}
 	columns := make([]ModelColumn, len(m.fitted.Transform.Columns))
@@ -93,7 +96,7 @@ func (m *Model) PredictSparse(ctx context.Context, t *Table, threads int) (weigh
 
 // take checks the model, and a table of new rows.
 func (m *Model) take(t *Table) (*features.Table, error) {
-	if m == nil || m.fitted == nil {
+	if m.empty() {
 		return nil, errEmptyModel
 	}
 	return t.checked()
@@ -113,7 +116,7 @@ var modelMemory = sync.OnceValue(DefaultMaxMemory)
 // MarshalBinary encodes the model. Decoding it gives the same predictions, bit
 // for bit.
 func (m *Model) MarshalBinary() ([]byte, error) {
-	if m.fitted == nil {
+	if m.empty() {
 		return nil, errEmptyModel
 	}
 	return m.fitted.Encode(), nil

@@ -198,6 +198,15 @@ func TestPredictionRefusals(t *testing.T) {
 	}
 }
 
+func TestTheModelOfAnEdgeListIsEmpty(t *testing.T) {
+	m := FitSound(t, &engine.Edges{Nodes: 2, From: []int32{0}, To: []int32{1}}, "k=1").Model
+	_, err := m.MarshalBinary()
+	ExpectError(t, err, "the model is empty")
+	if m.K() != 0 || m.Columns() != nil {
+		t.Errorf("%d clusters, and the columns %v", m.K(), m.Columns())
+	}
+}
+
 func TestPredictionIsTheSameRowByRowAndAtOnce(t *testing.T) {
 	s, fresh := DrawBlobs(1, 500, 3, 2, 4), DrawBlobs(2, 64, 3, 2, 4)
 	want, shared := mustPredict(t, trueModel(t, s, ""), fresh.Table), trueModel(t, s, "")

@@ -22,7 +22,7 @@ func (r *Result) Renumber(order []int) error {
 	}
 	env := work.Background()
 	err := result.Reorder(env, r.matrix(), r.Labels, order)
-	if r.Model != nil && r.Model.fitted != nil {
+	if !r.Model.empty() {
 		err = errors.Join(err, result.Reorder(env, &r.Model.fitted.Weights, nil, order))
 	}
 	old := slices.Clone(r.Clusters)
