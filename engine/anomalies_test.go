@@ -42,19 +42,6 @@ func unequalGroups(seed uint64, n int) Sample {
 	})
 }
 
-func anomaliesOf(t *testing.T, data engine.Data, options string) []float64 {
-	t.Helper()
-	o, err := ParseOptions(options)
-	if err != nil {
-		t.Fatal(err)
-	}
-	scores, err := engine.Anomalies(t.Context(), data, o)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return scores
-}
-
 func expectClose(t *testing.T, what string, got, want []float64) {
 	t.Helper()
 	if !slices.EqualFunc(got, want, func(a, b float64) bool { return CloseTo(a, b, 1e-4) }) {
@@ -67,7 +54,7 @@ func TestAnomaliesAreLocalOutlierFactors(t *testing.T) {
 	s, fresh := all.Pick(FirstRows(120)), all.Pick(FirstRows(160)[120:])
 	for options, k := range map[string]int{"scale=none": 20, "scale=none neighbors=7": 7} {
 		want := outlierFactors(all, 120, k)
-		expectClose(t, options, anomaliesOf(t, s.Table, options), want[:120])
+		expectClose(t, options, Answer(t, engine.Anomalies, s.Table, options), want[:120])
 
 		var model engine.Model
 		if err := model.UnmarshalBinary(mustMarshal(t, FitSound(t, s.Table, options).Model)); err != nil {
@@ -87,7 +74,7 @@ func TestAnomaliesAreLocalOutlierFactors(t *testing.T) {
 			edges.From, edges.To, edges.Values = append(edges.From, int32(i)), append(edges.To, int32(j)), append(edges.Values, s.Distance(i, j))
 		}
 	}
-	scores := anomaliesOf(t, edges, "")
+	scores := Answer(t, engine.Anomalies, edges, "")
 	if expectClose(t, "distances", scores[:120], outlierFactors(s, 120, 20)); !math.IsNaN(scores[120]) {
 		t.Errorf("an item in no pair scores %g", scores[120])
 	}
@@ -102,15 +89,15 @@ func TestRepeatedRowsAreOrdinary(t *testing.T) {
 	for range 3000 {
 		x, y = append(x, math.Round(2*rng.NormFloat64())), append(y, math.Round(2*rng.NormFloat64()))
 	}
-	scores := anomaliesOf(t, NumberTable(x, y), "")
+	scores := Answer(t, engine.Anomalies, NumberTable(x, y), "")
 	if rest := slices.Sorted(slices.Values(scores[2:])); !(scores[0] > 2*rest[2999]) || !math.IsNaN(scores[1]) || rest[0] < 0.7 || rest[2900] > 1.3 {
 		t.Errorf("the stray scores %g, the missing row %g, and the rest %g, %g and %g", scores[0], scores[1], rest[0], rest[2900], rest[2999])
 	}
-	pile := anomaliesOf(t, NumberTable(append(make([]float64, 500), 3)), "")
+	pile := Answer(t, engine.Anomalies, NumberTable(append(make([]float64, 500), 3)), "")
 	if pile[0] != 1 || pile[500] < 10 {
 		t.Errorf("a pile scores %g, and the one other row %g", pile[0], pile[500])
 	}
 	for _, few := range [][]float64{{}, {4}, {4, 4}, {4, 5}} {
-		expectClose(t, "few rows", anomaliesOf(t, NumberTable(few), ""), slices.Repeat([]float64{1}, len(few)))
+		expectClose(t, "few rows", Answer(t, engine.Anomalies, NumberTable(few), ""), slices.Repeat([]float64{1}, len(few)))
 	}
 }

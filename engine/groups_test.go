@@ -14,11 +14,7 @@ import (
 
 func fitGroups(t *testing.T, groups engine.Groups, options string) ([]*engine.Result, error) {
 	t.Helper()
-	o, err := ParseOptions(options)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return groups.Fit(t.Context(), o)
+	return groups.Fit(t.Context(), MustParse(t, options))
 }
 
 func TestGroupsEqualSeparateFitsOnAnyThreads(t *testing.T) {

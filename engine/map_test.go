@@ -13,19 +13,6 @@ import (
 	. "github.com/sqlcluster/sqlcluster/engine/internal/enginetest"
 )
 
-func mapOf(t testing.TB, data engine.Data, options string) [][2]float32 {
-	t.Helper()
-	o, err := ParseOptions(options)
-	if err != nil {
-		t.Fatal(err)
-	}
-	places, err := engine.Map(t.Context(), data, o)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return places
-}
-
 func apartOnMap(places [][2]float32) func(i, j int) float64 {
 	return func(i, j int) float64 {
 		return math.Hypot(float64(places[i][0]-places[j][0]), float64(places[i][1]-places[j][1]))
@@ -80,7 +67,7 @@ func TestAMapKeepsGroupsTogether(t *testing.T) {
 		{"unlinked parts", "", islands, isles.Truth},
 		{"distances", "", EdgesOf(Pairwise(few.Table), true), few.Truth},
 	} {
-		if got := kinship(mapOf(t, c.data, c.options), c.truth); got < 0.97 {
+		if got := kinship(Answer(t, engine.Map, c.data, c.options), c.truth); got < 0.97 {
 			t.Errorf("%s: %.3f of the nearest are of the same group", c.name, got)
 		}
 	}
@@ -91,7 +78,7 @@ func TestAMapUnrollsASheet(t *testing.T) {
 		turn := math.Sqrt(20 + 180*rng.Float64())
 		return []float64{turn * math.Cos(turn), 20 * rng.Float64(), turn * math.Sin(turn)}
 	})
-	places, kept := mapOf(t, roll.Table, "scale=none"), 0
+	places, kept := Answer(t, engine.Map, roll.Table, "scale=none"), 0
 	for i := 0; i < len(places); i += 10 {
 		onMap := nearestTo(i, len(places), 20, apartOnMap(places))
 		for _, j := range nearestTo(i, len(places), 5, roll.Distance) {
@@ -107,16 +94,16 @@ func TestAMapUnrollsASheet(t *testing.T) {
 
 func TestAMapIsRepeatable(t *testing.T) {
 	s := DrawBlobs(1, 2000, 4, 6, 5)
-	want := mapOf(t, s.Table, "threads=1")
-	if !slices.Equal(mapOf(t, s.Table, "threads=5 k=2"), want) {
+	want := Answer(t, engine.Map, s.Table, "threads=1")
+	if !slices.Equal(Answer(t, engine.Map, s.Table, "threads=5 k=2"), want) {
 		t.Error("the threads or k changed the map")
 	}
-	if slices.Equal(mapOf(t, s.Table, "seed=1"), want) {
+	if slices.Equal(Answer(t, engine.Map, s.Table, "seed=1"), want) {
 		t.Error("the seed changed nothing")
 	}
 	backwards := FirstRows(2000)
 	slices.Reverse(backwards)
-	got := mapOf(t, s.Pick(backwards).Table, "")
+	got := Answer(t, engine.Map, s.Pick(backwards).Table, "")
 	if slices.Reverse(got); !slices.Equal(got, want) {
 		t.Error("the order of the rows changed the map")
 	}
@@ -131,13 +118,13 @@ func TestAMapOfAwkwardData(t *testing.T) {
 		"one row": NumberTable([]float64{1}), "two rows": NumberTable([]float64{1, 2}), "equal rows": NumberTable([]float64{3, 3, 3}),
 		"huge": NumberTable([]float64{1e300, -1e300, 0, 1, 2}), "ties": grid.Table, "star": star,
 	} {
-		for item, p := range mapOf(t, data, "") {
+		for item, p := range Answer(t, engine.Map, data, "") {
 			if radius := math.Hypot(float64(p[0]), float64(p[1])); !(radius < 50) {
 				t.Fatalf("%s: item %d is at %v", name, item, p)
 			}
 		}
 	}
-	p := mapOf(t, NumberTable([]float64{1, math.NaN(), 5, 1, 9}), "")
+	p := Answer(t, engine.Map, NumberTable([]float64{1, math.NaN(), 5, 1, 9}), "")
 	if p[0] != p[3] || p[0] == p[2] || !math.IsNaN(float64(p[1][0])) || !math.IsNaN(float64(p[1][1])) {
 		t.Errorf("equal rows share a place, and a missing one has none; got %v", p)
 	}
@@ -165,6 +152,6 @@ func TestAMapRefusesAndStops(t *testing.T) {
 func BenchmarkMap(b *testing.B) {
 	s := DrawBlobs(1, 100_000, 10, 32, 6)
 	for b.Loop() {
-		mapOf(b, s.Table, "")
+		Answer(b, engine.Map, s.Table, "")
 	}
 }

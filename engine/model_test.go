@@ -45,10 +45,7 @@ func strongestOf(t testing.TB, weights []float64, k int) (labels []int32, unansw
 // trueModel is the model of a method that finds the groups exactly.
 func trueModel(t testing.TB, s Sample, options string) *engine.Model {
 	t.Helper()
-	o, err := ParseOptions(options)
-	if err != nil {
-		t.Fatal(err)
-	}
+	o := MustParse(t, options)
 	k := slices.Max(s.Truth) + 1
 	r, err := engine.AssembleGiven(t, s.Table, o, problem.Solution{K: k, Certainty: make([]float64, k)}, func(i int) []float64 {
 		w := slices.Repeat([]float64{0.1 / float64(k)}, k)

@@ -1,6 +1,7 @@
 package enginetest
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -30,23 +31,36 @@ func ParseOptions(text string) (o engine.Options, err error) {
 	return o, nil
 }
 
-// FitText fits with options in the form that [ParseOptions] reads.
-func FitText(t testing.TB, data engine.Data, options string) (*engine.Result, error) {
+// MustParse is [ParseOptions] of a text that must be valid.
+func MustParse(t testing.TB, options string) engine.Options {
 	t.Helper()
 	o, err := ParseOptions(options)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return engine.Fit(t.Context(), data, o)
+	return o
+}
+
+// FitText fits with options in the form that [ParseOptions] reads.
+func FitText(t testing.TB, data engine.Data, options string) (*engine.Result, error) {
+	t.Helper()
+	return engine.Fit(t.Context(), data, MustParse(t, options))
+}
+
+// Answer calls engine.Map or its like, which must succeed.
+func Answer[T any](t testing.TB, call func(context.Context, engine.Data, engine.Options) (T, error), data engine.Data, options string) T {
+	t.Helper()
+	answer, err := call(t.Context(), data, MustParse(t, options))
+	if err != nil {
+		t.Fatalf("%s: %v", options, err)
+	}
+	return answer
 }
 
 // FitSound fits, and checks all that every result promises.
 func FitSound(t testing.TB, data engine.Data, options string) *engine.Result {
 	t.Helper()
-	r, err := FitText(t, data, options)
-	if err != nil {
-		t.Fatalf("%s: %v", options, err)
-	}
+	r := Answer(t, engine.Fit, data, options)
 	if fault := Unsound(r); fault != "" {
 		t.Fatalf("%s: %s", options, fault)
 	}
