@@ -13,8 +13,8 @@ import (
 )
 
 // Renumber makes cluster order[c] the c-th, throughout the result and in its
-// Model, which must not be in use meanwhile. A rebuild keeps the numbers of an
-// earlier fit with it.
+// Model, which must not be in use meanwhile. It lets a new fit keep the numbers
+// of an earlier one.
 func (r *Result) Renumber(order []int) error {
 	sorted := slices.Sorted(slices.Values(order))
 	if len(order) != r.K || r.K > 0 && (sorted[0] != 0 || sorted[r.K-1] != r.K-1 || len(slices.Compact(sorted)) != r.K) {

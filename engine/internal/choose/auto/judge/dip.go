@@ -23,7 +23,7 @@ type Dips struct {
 	Share []float64
 	// Clearance is the typical distance of each one's rows from its border, in deviations of that distance.
 	Clearance []float64
-	// Hollow marks the clusters of which that says nothing. See [Hollow].
+	// Hollow marks the rings and arcs, which get neither. See [Hollow].
 	Hollow []bool
 	rows   int
 }

@@ -112,6 +112,8 @@ func (s *Survey) search() error {
 		return err
 	}}
 	if s.in.Points != nil && s.in.Graph.N >= leastVoters && !s.planar() {
+		// The jobs write different fields, and the proposers do not use the terrain.
+		// The search counts their memory as held, so the limit is on the two together.
 		aside, held := s.env.Quiet(), s.cloudBytes()
 		s.env.Held += held
 		defer func() { s.env.Held -= held }()
