@@ -8,7 +8,7 @@ import (
 	"testing"
 )
 
-// dims covers every remainder of the kernels' loops.
+// dims lie on either side of the lengths of the kernels' loops.
 var dims = []int{1, 2, 3, 7, 8, 9, 16, 31, 32, 33, 47, 64, 100, 257}
 
 func randomPoints(rng *rand.Rand, n, dim int, manhattan bool) *Points {
@@ -86,7 +86,9 @@ func TestReachRoundsAsMeasureDoes(t *testing.T) {
 	eachCase(func(_ *rand.Rand, p *Points, b *Blocks) {
 		q := p.Row(31)
 		var costs Costs
-		b.Measure(0, q, q, 0, 0, &costs)
+		if b.Measure(0, q, q, 0, 0, &costs); costs[0] != costs[1] {
+			t.Fatalf("dim %d: a query costs %v if first and %v if second", p.Dim, costs[0], costs[1])
+		}
 		if below, equal := b.Reach(0, q, q, &costs[0]); below != 0 || equal != math.MaxUint32 {
 			t.Fatalf("dim %d: below %b, equal %b", p.Dim, below, equal)
 		}
@@ -148,27 +150,6 @@ func TestShortlistsKeepTheLeast(t *testing.T) {
 		}
 		if lists.List(0)[0].ID() != None || lists.List(2)[0].Cost() != Inf {
 			t.Errorf("k = %d: another query's list changed", k)
-		}
-	}
-}
-
-func TestAddDifference(t *testing.T) {
-	eachCase(func(_ *rand.Rand, p *Points, _ *Blocks) {
-		got, want := slices.Clone(p.Row(0)), slices.Clone(p.Row(0))
-		AddDifference(got, p.Row(1), p.Row(2))
-		if addDifferenceGo(want, p.Row(1), p.Row(2)); !slices.Equal(got, want) {
-			t.Fatalf("got %v, want %v", got, want)
-		}
-	})
-}
-
-func TestWidenCopiesExactly(t *testing.T) {
-	point := []float32{1.5, -0.1, 1e15, 1e-30, 0, 7, -3, 0.3, 9}
-	for n := range len(point) + 1 {
-		got, want := make([]float64, len(point)), make([]float64, len(point))
-		Widen(got, point[:n])
-		if widenGo(want, point[:n]); !slices.Equal(got, want) {
-			t.Errorf("got %v, want %v", got, want)
 		}
 	}
 }

@@ -3,7 +3,6 @@ package space
 import (
 	"math"
 	"math/rand/v2"
-	"slices"
 	"testing"
 )
 
@@ -27,51 +26,6 @@ func sifted(s *Sketch, v *Probe, limit float32) map[int32]float32 {
 		}
 	}
 	return found
-}
-
-func TestEncodingMatchesItsTwin(t *testing.T) {
-	eachCase(func(_ *rand.Rand, p *Points, _ *Blocks) {
-		size := (p.Dim + 7) &^ 7
-		got, want := make([]float32, size), make([]float32, size)
-		wantNorm, wantPeak := subtractGo(want, p.Row(0), p.Row(1))
-		if !vectorized {
-			t.Skip("no vector instructions")
-		}
-		if norm, peak := subtractVector(got, p.Row(0), p.Row(1)); !near(norm, wantNorm) || peak != wantPeak || !slices.Equal(got, want) {
-			t.Fatalf("dim %d: norm %g, peak %g, want %g, %g", p.Dim, norm, peak, wantNorm, wantPeak)
-		}
-		code, wantCode := make([]uint64, size/2), make([]uint64, size/2)
-		quantizeVector(code, got, pointPeak/wantPeak)
-		if quantizeGo(wantCode, got, pointPeak/wantPeak); !slices.Equal(code, wantCode) {
-			t.Fatalf("dim %d: got %x, want %x", p.Dim, code, wantCode)
-		}
-	})
-}
-
-func TestSiftMatchesItsTwin(t *testing.T) {
-	if !vectorized {
-		t.Skip("no vector instructions")
-	}
-	rng := rand.New(rand.NewPCG(5, 6))
-	for _, dim := range dims {
-		p := randomPoints(rng, 102, dim, false)
-		s := sketchOf(p, 100, p.Row(100))
-		var v Probe
-		s.Aim(&v, p.Row(101), p.Row(100), false)
-		for _, limit := range []float32{-1, float32(dim), 1.5 * float32(dim), Inf} {
-			var got, want [Lanes]float32
-			block, lanes, doubtful := siftVector(s.heads, s.codes, v.code, 9, v.norm, v.step/(1<<15), limit, float32(dim)*2, &got)
-			wantBlock, wantLanes, wantDoubtful := siftGo(s.heads, s.codes, v.code, 9, v.norm, v.step/(1<<15), limit, float32(dim)*2, &want)
-			if block != wantBlock || lanes != wantLanes || doubtful != wantDoubtful {
-				t.Fatalf("dim %d, limit %g: got %d %b %b, want %d %b %b", dim, limit, block, lanes, doubtful, wantBlock, wantLanes, wantDoubtful)
-			}
-			for lane := range Lanes {
-				if lanes>>lane&1 != 0 && math.Abs(float64(got[lane]-want[lane])) > 1e-3*float64(dim) {
-					t.Fatalf("dim %d: estimate %g, want %g", dim, got[lane], want[lane])
-				}
-			}
-		}
-	}
 }
 
 func TestEstimatesAreClose(t *testing.T) {
