@@ -2,10 +2,11 @@
 // and has the operations on their rows that the methods share. Where rows have
 // weights, a row of weight w counts as w identical rows.
 //
-// gonum's BLAS has no AVX2 matrix product and schedules its own goroutines,
-// and these products are most of the eigensolver's time. So the kernels are
-// written here, each beside a pure Go twin that tests it and serves other
-// processors. They are fastest on widths that are multiples of 4.
+// gonum's BLAS has no AVX2 or NEON matrix product and schedules its own
+// goroutines, and these products are most of the eigensolver's time. So the
+// kernels are written here, for amd64 and arm64, each beside a pure Go twin that
+// tests it and serves other processors. They work on four columns at a time, so
+// widths are best made multiples of 4.
 package dense
 
 import (
