@@ -6,7 +6,7 @@ import (
 	"github.com/sqlcluster/sqlcluster/internal/large"
 )
 
-// Lanes is the number of points in a block: four vector registers of eight.
+// Lanes is the number of points in a block: four AVX2 registers, or eight of NEON.
 const Lanes = 32
 
 // None is the id of a lane or a list entry that holds no point.

@@ -1,8 +1,10 @@
 // Package space holds points in feature space and measures distances between them.
 //
 // The kernels compare a point with a block of [Lanes] others at once, in AVX2
-// and FMA where the processor has them and in pure Go elsewhere. They are
-// written here because gonum's assembly works on one pair of vectors at a time.
+// and FMA or AVX-512 where amd64 has them, in NEON on arm64, and in pure Go
+// elsewhere. They are written here because gonum's assembly works on one pair of
+// vectors at a time.
+//
 // All subtract coordinates before squaring, so that the distance between close
 // points far from the origin keeps its digits. They work in costs: Manhattan
 // distances, or the squares of Euclidean ones. A [Sketch] holds points in a byte

@@ -38,8 +38,8 @@ type head struct {
 const (
 	// The lengths of rounded vectors, whose product is below 2¹⁵.
 	pointLength, queryLength = 224, 146
-	// The instruction multiplies signed by unsigned bytes and adds two such
-	// products, which fit in 16 bits if no factor is above 127.
+	// AVX2 multiplies signed by unsigned bytes and adds two such products, which
+	// fit in 16 bits if no factor is above 127. NEON then takes both as signed.
 	pointPeak, queryPeak, offset = 127, 63, 64
 	// roundoff is well above the relative error of a sum of squares in float32.
 	roundoff = 1e-4
@@ -50,7 +50,7 @@ const (
 const sureSlack = 1536
 
 // slot returns the place of a lane's sum. Two 16-bit sums share a 32-bit word,
-// and the low ones of a register make the first eight lanes.
+// and the low ones of an AVX2 register make the first eight lanes.
 func slot(lane int) int { return lane&16 | lane&7<<1 | lane>>3&1 }
 
 // NewSketch returns count blocks for some of p's points, to be filled by [Sketch.Pack].
