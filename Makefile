@@ -24,6 +24,8 @@ export CGO_ENABLED := 1
 # Go's names for the system that is built for. sudo often has no Go on its path.
 OS := $(if $(HAVE_GO),$(shell $(GO) env GOOS),$(if $(filter Darwin,$(shell uname)),darwin,linux))
 LIBRARY_NAME := fuzzycluster.$(if $(filter windows,$(OS)),dll,$(if $(filter darwin,$(OS)),dylib,so))
+# A library for macOS records where programs that link it will find it. cgo takes no such flag in a source file.
+darwin.LINKFLAGS := -extldflags=-Wl,-install_name,@rpath/$(LIBRARY_NAME)
 PROGRAM_NAME := sqlcluster$(if $(filter windows,$(OS)),.exe)
 
 # The systems of a release, each with Go's names for it and its C compiler. This machine's own has Go's usual one.
@@ -56,11 +58,11 @@ all: $(LIBRARY) $(PROGRAM)
 
 # Go knows what is out of date, so these always run.
 $(LIBRARY):
-	$(GO) build $(BUILDFLAGS) -buildmode=c-shared -o $@ ./ext
+	$(GO) build $(BUILDFLAGS) -ldflags='$(LINKFLAGS) $($(OS).LINKFLAGS)' -buildmode=c-shared -o $@ ./ext
 	@rm -f $(BUILD)/fuzzycluster.h
 
 $(PROGRAM):
-	$(GO) build $(BUILDFLAGS) -o $@ ./cmd/sqlcluster
+	$(GO) build $(BUILDFLAGS) -ldflags='$(LINKFLAGS)' -o $@ ./cmd/sqlcluster
 
 demo: $(PROGRAM)
 	$(PROGRAM) '.read cmd/sqlcluster/demo.sql' '.cluster spirals x y' '.plot $(BUILD)/spirals.png spirals x y'
@@ -79,7 +81,7 @@ uninstall:
 
 release-%: FORCE
 	$(if $($*),,$(error there is no system $*; there are $(KNOWN_SYSTEMS)))
-	$(call target,$*) CGO_CFLAGS=-O2 $(MAKE) all BUILD=$(RELEASE)/$* BUILDFLAGS='-trimpath -ldflags=-s'
+	$(call target,$*) CGO_CFLAGS=-O2 $(MAKE) all BUILD=$(RELEASE)/$* BUILDFLAGS=-trimpath LINKFLAGS=-s
 
 dist:
 	@$(foreach s,$(filter-out $(SYSTEMS),$(KNOWN_SYSTEMS)),echo 'Leaving out $s, whose compiler is $(call compiler,$s).';)

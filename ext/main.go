@@ -5,7 +5,6 @@ package main
 
 // #cgo linux LDFLAGS: -Wl,--wrap=pthread_create
 // #cgo windows LDFLAGS: -static-libgcc
-// #cgo darwin LDFLAGS: -Wl,-install_name,@rpath/fuzzycluster.dylib
 import "C"
 
 import (

@@ -183,6 +183,9 @@ func TestMakeNamesFilesAsEachSystemDoes(t *testing.T) {
 		if err != nil || !strings.Contains(string(out), "-o build/"+want[0]+" ./ext") || !strings.Contains(string(out), "-o build/"+want[1]+" ./cmd") {
 			t.Errorf("for %s: %v\n%s", system, err, out)
 		}
+		if strings.Contains(string(out), "-install_name,@rpath/fuzzycluster.dylib") != (system == "darwin") {
+			t.Errorf("the linker's flags for %s are wrong:\n%s", system, out)
+		}
 	}
 }
 
