@@ -24,9 +24,12 @@ export CGO_ENABLED := 1
 # Go's names for the system that is built for. sudo often has no Go on its path.
 OS := $(if $(HAVE_GO),$(shell $(GO) env GOOS),$(if $(filter Darwin,$(shell uname)),darwin,linux))
 LIBRARY_NAME := fuzzycluster.$(if $(filter windows,$(OS)),dll,$(if $(filter darwin,$(OS)),dylib,so))
-# A library for macOS records where programs that link it will find it. cgo takes no such flag in a source file.
-darwin.LINKFLAGS := -extldflags=-Wl,-install_name,@rpath/$(LIBRARY_NAME)
 PROGRAM_NAME := sqlcluster$(if $(filter windows,$(OS)),.exe)
+# For Windows the compiler's own libraries are linked in. A library for macOS records where programs will find it.
+windows.library := -extldflags=-static
+windows.program := -extldflags=-static
+darwin.library := -extldflags=-Wl,-install_name,@rpath/$(LIBRARY_NAME)
+ldflags = -ldflags='$(strip $(LINKFLAGS) $($(OS).$1))'
 
 # The systems of a release, each with Go's names for it and its C compiler. This machine's own has Go's usual one.
 linux-x86_64 := linux amd64 x86_64-linux-gnu-gcc
@@ -58,11 +61,11 @@ all: $(LIBRARY) $(PROGRAM)
 
 # Go knows what is out of date, so these always run.
 $(LIBRARY):
-	$(GO) build $(BUILDFLAGS) -ldflags='$(LINKFLAGS) $($(OS).LINKFLAGS)' -buildmode=c-shared -o $@ ./ext
+	$(GO) build $(BUILDFLAGS) $(call ldflags,library) -buildmode=c-shared -o $@ ./ext
 	@rm -f $(BUILD)/fuzzycluster.h
 
 $(PROGRAM):
-	$(GO) build $(BUILDFLAGS) -ldflags='$(LINKFLAGS)' -o $@ ./cmd/sqlcluster
+	$(GO) build $(BUILDFLAGS) $(call ldflags,program) -o $@ ./cmd/sqlcluster
 
 demo: $(PROGRAM)
 	$(PROGRAM) '.read cmd/sqlcluster/demo.sql' '.cluster spirals x y' '.plot $(BUILD)/spirals.png spirals x y'

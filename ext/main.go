@@ -1,10 +1,9 @@
-// Command ext is the loadable extension. Build it with
+// Command ext is the loadable extension. `make` builds it with each system's flags; on Linux that is
 //
 //	go build -buildmode=c-shared -o fuzzycluster.so ./ext
 package main
 
 // #cgo linux LDFLAGS: -Wl,--wrap=pthread_create
-// #cgo windows LDFLAGS: -static-libgcc
 import "C"
 
 import (
