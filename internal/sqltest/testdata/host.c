@@ -10,6 +10,11 @@
 #ifdef _WIN32
 #include <fcntl.h>
 #include <io.h>
+#include <windows.h>
+#define LOADED(library) GetModuleHandleA(library)
+#else
+#include <dlfcn.h>
+#define LOADED(library) dlopen(library, RTLD_LAZY | RTLD_NOLOAD)
 #endif
 
 static int print_row(void *unused, int count, char **values, char **names) {
@@ -23,15 +28,16 @@ static void report(int code, char **error) {
   *error = NULL;
 }
 
-/* Loads a library into a connection and closes that, which has SQLite unload it. It must live through that. */
+/* Loads a library into a connection and closes that, which has SQLite unload it. It must stay, for Go's threads. */
 static int outlast(const char *library, char **error) {
   sqlite3 *db;
   int code = sqlite3_open(":memory:", &db);
   if (!code) code = sqlite3_enable_load_extension(db, 1);
   if (!code) code = sqlite3_load_extension(db, library, NULL, error);
   sqlite3_close(db);
-  sqlite3_sleep(50); /* for its threads to wake */
-  return code;
+  if (code || LOADED(library)) return code;
+  *error = sqlite3_mprintf("the library was unloaded");
+  return SQLITE_ERROR;
 }
 
 int main(int count, char **arguments) {
