@@ -157,11 +157,12 @@ $(BUILD)/host/%.exe: internal/sqltest/testdata/host.c
 	mkdir -p $(@D)
 	$(call compiler,$*) -O1 -w -DSQLITE_ENABLE_MATH_FUNCTIONS -DSQLITE_ENABLE_RTREE -o $@ $< '$(SQLITE_HEADERS)/sqlite3-binding.c' -lm
 
-WINE := WINEPREFIX='$(CURDIR)/$(BUILD)/wine' WINEDEBUG=-all WINEDLLOVERRIDES=mscoree,mshtml=
-WINE_LIBRARY := $(BUILD)/wine/drive_c/windows/system32/bcryptprimitives.dll
+# The underscore keeps Go from looking for packages there.
+WINE := WINEPREFIX='$(CURDIR)/$(BUILD)/_wine' WINEDEBUG=-all WINEDLLOVERRIDES=mscoree,mshtml=
+WINE_LIBRARY := $(BUILD)/_wine/drive_c/windows/system32/bcryptprimitives.dll
 
 $(WINE_LIBRARY): internal/sqltest/testdata/bcryptprimitives.c
-	mkdir -p $(BUILD)/wine
+	mkdir -p $(BUILD)/_wine
 	$(WINE) sh -c 'wine winecfg -v win10 && wineserver --wait'
 	$(call compiler,windows-x86_64) -shared -o $@ $< -ladvapi32
 

@@ -38,7 +38,7 @@ func newUser(t *testing.T) *user {
 		t.Fatal(err)
 	}
 	// A user's compiler does not have the Makefile's path to SQLite's headers.
-	return &user{T: t, home: t.TempDir(), checkout: checkout, job: sqltest.Read(t, "testdata/job.sql"), env: []string{"C_INCLUDE_PATH="}}
+	return &user{T: t, home: t.TempDir(), checkout: checkout, job: sqltest.Read(t, "testdata/job.sql"), env: []string{"C_INCLUDE_PATH=", "MAKEFLAGS="}}
 }
 
 func (u *user) run(program string, arguments ...string) string {
@@ -129,7 +129,8 @@ func (u *user) take(name string) {
 
 func TestMakeInstall(t *testing.T) {
 	u := newUser(t)
-	where := []string{"-C", u.checkout, "DESTDIR=" + filepath.Join(u.home, "staging area"), "PREFIX=/opt/fuzzy"}
+	where := []string{"-C", u.checkout, "DESTDIR=" + filepath.Join(u.home, "staging area"), "PREFIX=/opt/fuzzy",
+		"BUILD=" + filepath.Join(u.home, "build")} // other tests may be loading the checkout's library
 	u.run("make", append(where, "install")...)
 	prefix := filepath.Join(u.home, "staging area/opt/fuzzy")
 	u.expectShellWorks(filepath.Join(prefix, "bin/sqlcluster"))
@@ -178,7 +179,7 @@ func TestMakeNamesFilesAsEachSystemDoes(t *testing.T) {
 		"linux": {"fuzzycluster.so", "sqlcluster"}, "darwin": {"fuzzycluster.dylib", "sqlcluster"}, "windows": {"fuzzycluster.dll", "sqlcluster.exe"},
 	} {
 		plan := exec.CommandContext(t.Context(), sqltest.Need(t, "make"), "-n", "-C", "..", "BUILD=build", "all")
-		plan.Env = append(os.Environ(), "GOOS="+system)
+		plan.Env = append(os.Environ(), "GOOS="+system, "MAKEFLAGS=")
 		out, err := plan.CombinedOutput()
 		if err != nil || !strings.Contains(string(out), "-o build/"+want[0]+" ./ext") || !strings.Contains(string(out), "-o build/"+want[1]+" ./cmd") {
 			t.Errorf("for %s: %v\n%s", system, err, out)
