@@ -3,7 +3,7 @@
 # make test          every test that needs no download
 # make install       into PREFIX, by default /usr/local; make uninstall undoes it
 # make dist          packages for each system whose compiler is here, in dist/
-# make check         all that CI runs: lint, test and each test-* target
+# make check         all that CI runs: each lint and test target
 # make bench         speed and memory beside other tools; each bench-* target measures one more thing
 # make quality DATA=folder   scores on labelled tables
 
@@ -21,15 +21,15 @@ SQLITE_HEADERS := $(if $(HAVE_GO),$(shell $(GO) mod download github.com/mattn/go
 export C_INCLUDE_PATH := $(SQLITE_HEADERS)$(if $(C_INCLUDE_PATH),:$(C_INCLUDE_PATH))
 export CGO_ENABLED := 1
 
-# Go's names for the system that is built for. sudo often has no Go on its path.
-OS := $(if $(HAVE_GO),$(shell $(GO) env GOOS),$(if $(filter Darwin,$(shell uname)),darwin,linux))
-LIBRARY_NAME := fuzzycluster.$(if $(filter windows,$(OS)),dll,$(if $(filter darwin,$(OS)),dylib,so))
-PROGRAM_NAME := sqlcluster$(if $(filter windows,$(OS)),.exe)
+# Go's name for the system that is built for. sudo often has no Go on its path.
+FOR := $(if $(HAVE_GO),$(shell $(GO) env GOOS),$(if $(filter Darwin,$(shell uname)),darwin,linux))
+LIBRARY_NAME := fuzzycluster.$(if $(filter windows,$(FOR)),dll,$(if $(filter darwin,$(FOR)),dylib,so))
+PROGRAM_NAME := sqlcluster$(if $(filter windows,$(FOR)),.exe)
 # For Windows the compiler's own libraries are linked in. A library for macOS records where programs will find it.
 windows.library := -extldflags=-static
 windows.program := -extldflags=-static
 darwin.library := -extldflags=-Wl,-install_name,@rpath/$(LIBRARY_NAME)
-ldflags = -ldflags='$(strip $(LINKFLAGS) $($(OS).$1))'
+ldflags = -ldflags='$(strip $(LINKFLAGS) $($(FOR).$1))'
 
 # The systems of a release, each with Go's names for it and its C compiler. This machine's own has Go's usual one.
 linux-x86_64 := linux amd64 x86_64-linux-gnu-gcc
@@ -52,7 +52,7 @@ LINT_VERSION := v2.15.0
 LINTER := $(BUILD)/golangci-lint-$(LINT_VERSION)/golangci-lint
 NODE_PACKAGES := $(BUILD)/node/node_modules/better-sqlite3/build/Release/better_sqlite3.node
 KERNELS := ./engine/internal/numeric/space ./engine/internal/numeric/dense
-CHECKS := test-portable test-race test-sanitize test-cycles test-node test-install test-systems
+CHECKS := lint-systems test-portable test-race test-sanitize test-cycles test-node test-install test-systems
 
 .PHONY: FORCE all $(LIBRARY) $(PROGRAM) demo picture install uninstall dist clean check lint-tools node-tools lint test $(CHECKS) fuzz \
 	bench bench-interrupt bench-growth bench-predict bench-groups quality
@@ -107,18 +107,24 @@ $(LINTER):
 lint: $(LINTER)
 	$(GO) mod tidy -diff
 	$(GO) vet ./...
-	$(LINTER) run
+	$(LINTER) run --allow-parallel-runners
 	$(CC) -fsyntax-only -Wall -Wextra -Werror ext/*.c
 	$(SYSTEM_PYTHON) -m flake8
 	$(SYSTEM_PYTHON) -m mypy --strict --no-warn-return-any --ignore-missing-imports --cache-dir $(BUILD)/mypy \
 		$$(git ls-files '*.py' ':!:*/testdata/*' ':!:*_test.py' ':!:*/test_*.py')
+
+# The code that only other systems compile. The release has compiled SQLite with the same flags.
+lint-systems: $(LINTER) dist
+	CGO_ENABLED=0 GOARCH=arm64 $(LINTER) run --allow-parallel-runners $(KERNELS)
+	$(call target,windows-x86_64) CGO_CFLAGS=-O2 GOFLAGS=-trimpath $(LINTER) run --allow-parallel-runners ./cmd/... ./engine/internal/memory ./internal/large
+	$(call compiler,windows-x86_64) -fsyntax-only -Wall -Wextra -Werror ext/*.c internal/sqltest/testdata/bcryptprimitives.c
 
 test: $(LIBRARY)
 	$(TEST) ./...
 
 # The engine passes vet for other systems, and its tests without AVX-512, and without any vector instructions.
 test-portable:
-	for system in linux/arm64 darwin/arm64 darwin/amd64 windows/amd64; do \
+	for system in linux/arm64 darwin/arm64 darwin/amd64 windows/amd64 linux/riscv64; do \
 		CGO_ENABLED=0 GOOS=$${system%/*} GOARCH=$${system#*/} $(GO) vet ./engine/... || exit; done
 	GODEBUG=cpu.avx512f=off $(GO) test -count=1 $(KERNELS)
 	GODEBUG=cpu.avx2=off $(GO) test -count=1 $(KERNELS) ./engine/internal/kernel/neighbors
@@ -170,6 +176,7 @@ $(WINE_LIBRARY): internal/sqltest/testdata/bcryptprimitives.c
 # are started first, or they would hold open the pipes of the test that started them.
 test-systems: $(LIBRARY) dist $(BUILD)/host/linux-aarch64.exe $(BUILD)/host/windows-x86_64.exe $(WINE_LIBRARY)
 	CGO_ENABLED=0 GOARCH=arm64 $(GO) test -count=1 -exec qemu-aarch64 $(KERNELS)
+	CGO_ENABLED=0 GOARCH=arm64 $(GO) test -count=1 -exec qemu-aarch64 ./engine/internal/kernel/neighbors -run 'TestFind|TestTies|TestIndexAgrees'
 	export $(WINE) FUZZYCLUSTER_BUILD='$(CURDIR)/$(BUILD)'; trap 'wineserver --kill' EXIT; \
 	{ wineserver --persistent; wine wineboot; } >/dev/null 2>&1; \
 	CGO_ENABLED=0 GOOS=windows $(GO) test -count=1 -exec wine ./engine/internal/memory && \

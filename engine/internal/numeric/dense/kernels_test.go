@@ -6,8 +6,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/dense/guard"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/guard"
 )
 
 // operands makes the arguments of kernels. Each ends at a guard page, and holds

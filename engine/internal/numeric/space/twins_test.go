@@ -7,7 +7,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/dense/guard"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/guard"
 )
 
 // operands makes the arguments of kernels. Each ends at a guard page, and holds
