@@ -3,7 +3,6 @@ package shell
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -47,8 +46,4 @@ func (s *shell) watchRowids(ctx context.Context, statement string) func() {
 			}
 		}
 	}
-}
-
-func (s *shell) warn(format string, args ...any) {
-	s.message("Warning: " + text.Line(fmt.Sprintf(format, args...)))
 }

@@ -11,8 +11,6 @@ import (
 	"strings"
 	"sync/atomic"
 
-	"golang.org/x/term"
-
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/database"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/printer"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/tabular"
@@ -203,19 +201,11 @@ func (s *shell) report(where string, err error) {
 
 func (s *shell) note(format string, args ...any) { s.message("Note: " + fmt.Sprintf(format, args...)) }
 
+func (s *shell) warn(format string, args ...any) {
+	s.message("Warning: " + text.Line(fmt.Sprintf(format, args...)))
+}
+
 func (s *shell) message(line string) {
 	s.progress.finish()
 	fmt.Fprintln(os.Stderr, text.Safe(line))
-}
-
-func isTerminal(f *os.File) bool { return term.IsTerminal(int(f.Fd())) }
-
-// terminalSize returns the columns and rows of f, or those of a customary
-// terminal if it has none.
-func terminalSize(f *os.File) (columns, rows int) {
-	columns, rows, err := term.GetSize(int(f.Fd()))
-	if err != nil || columns == 0 {
-		return 80, 24
-	}
-	return columns, rows
 }
