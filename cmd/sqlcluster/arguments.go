@@ -60,14 +60,14 @@ func usage() string {
 		declare(fs)
 		return "\n" + title + "\n" + shell.FlagHelp(fs)
 	}
-	return `Usage: sqlcluster [flags] [DATABASE | FILE ...] ['SQL or .command' ...]
+	return `Usage: sqlcluster [flags] [DATABASE | FILE ...] ["SQL or .command" ...]
 
 A SQLite shell with fuzzy clustering. A CSV, Excel, Parquet or JSON file becomes
 a table named after it, and - reads standard input into the table stdin. With no
 SQL, commands come from standard input; enter .help for a list.
 
-  sqlcluster sales.csv '.cluster sales'
-  sqlcluster sales.csv '.report sales.html sales price quantity k=3'
+  sqlcluster sales.csv .cluster
+  sqlcluster sales.csv ".report sales.html price quantity k=3"
   sqlcluster -csv shop.db "SELECT * FROM fuzzy_labels('customers')"
 ` + section("Running", func(fs *flag.FlagSet) { runFlags(fs, &c, new(bool)) }) +
 		section("Output", func(fs *flag.FlagSet) { outputFlags(fs, &c.Print) }) +
@@ -136,14 +136,22 @@ var (
 	commandSyntax = regexp.MustCompile(`(?i)^\s*(\.[a-z]+(\s|$)|--|/\*|(select|with|values|create|pragma|attach|explain)[\s(*])`)
 )
 
+// exists checks a path's first folder too. Windows lets ".." undo one that is not
+// there, and would take `.export ..\..\a.csv` for the file a.csv.
+func exists(path string) bool {
+	first, _, _ := strings.Cut(filepath.ToSlash(path), "/")
+	_, whole := os.Stat(path)
+	_, start := os.Stat(cmp.Or(first, "/"))
+	return whole == nil && start == nil
+}
+
 // place files an argument as a table to read, the database or a command.
 func place(c *shell.Config, arg string) {
-	_, err := os.Stat(arg)
 	endsIn := func(extensions ...string) bool {
 		return slices.Contains(extensions, strings.ToLower(filepath.Ext(arg)))
 	}
 	switch {
-	case len(c.Commands) > 0, err != nil && commandSyntax.MatchString(arg):
+	case len(c.Commands) > 0, commandSyntax.MatchString(arg) && !exists(arg):
 		c.Commands = append(c.Commands, arg)
 	case importer.Takes(arg):
 		c.Files = append(c.Files, arg)

@@ -3,6 +3,7 @@ package main
 import (
 	"archive/zip"
 	"io"
+	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -76,6 +77,16 @@ func TestAFailedExportChangesNothing(t *testing.T) {
 	}
 	f := newFolder(t, files)
 	f.contains(f.runProgram("sh", "", "-c", `"$0" - '.export birds.csv' < birds.csv`, binary).stderr, "holds the data being read")
+}
+
+func TestAFileThatIsReplacedKeepsItsPermissions(t *testing.T) {
+	f := newFolder(t, map[string]string{"birds.csv": birds(), "private.csv": "old", "folder.csv/kept": ""})
+	f.ok("birds.csv", ".export private.csv")
+	f.contains(f.read("private.csv"), "cluster,weight,status")
+	if info, err := os.Stat(filepath.Join(f.dir, "private.csv")); err != nil || info.Mode().Perm() != 0o600 {
+		t.Errorf("the file is open to others: %v, %v", info, err)
+	}
+	f.contains(f.run("", "birds.csv", ".export folder.csv").stderr, `cannot write "folder.csv": it is a folder`)
 }
 
 func TestByIsExportedAndNotShown(t *testing.T) {

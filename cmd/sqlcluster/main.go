@@ -3,7 +3,7 @@
 //
 // Usage:
 //
-//	sqlcluster [flags] [DATABASE | FILE ...] ['SQL or .command' ...]
+//	sqlcluster [flags] [DATABASE | FILE ...] ["SQL or .command" ...]
 //
 // Run sqlcluster -help for the flags, and .help inside it for the commands.
 package main

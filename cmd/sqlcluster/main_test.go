@@ -33,13 +33,17 @@ func TestMain(m *testing.M) {
 type folder struct {
 	*testing.T
 	dir string
+	// shell returns the command that runs the shell there.
+	shell func(args ...string) *exec.Cmd
 }
 
 func newFolder(t *testing.T, files map[string]string) folder {
 	t.Helper()
-	f := folder{t, t.TempDir()}
+	f := folder{T: t, dir: t.TempDir()}
+	f.shell = func(args ...string) *exec.Cmd { return f.command(binary, args...) }
 	for name, content := range files {
-		if err := os.WriteFile(filepath.Join(f.dir, name), []byte(content), 0o600); err != nil {
+		path := filepath.Join(f.dir, name)
+		if err := errors.Join(os.MkdirAll(filepath.Dir(path), 0o700), os.WriteFile(path, []byte(content), 0o600)); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -78,8 +82,12 @@ type outcome struct {
 
 func (f folder) runProgram(program, stdin string, args ...string) outcome {
 	f.Helper()
+	return f.finish(f.command(program, args...), stdin)
+}
+
+func (f folder) finish(cmd *exec.Cmd, stdin string) outcome {
+	f.Helper()
 	var stdout, stderr strings.Builder
-	cmd := f.command(program, args...)
 	cmd.Stdin, cmd.Stdout, cmd.Stderr = strings.NewReader(stdin), &stdout, &stderr
 	if err := cmd.Run(); err != nil && !errors.As(err, new(*exec.ExitError)) {
 		f.Fatal(err)
@@ -89,7 +97,7 @@ func (f folder) runProgram(program, stdin string, args ...string) outcome {
 
 func (f folder) run(stdin string, args ...string) outcome {
 	f.Helper()
-	return f.runProgram(binary, stdin, args...)
+	return f.finish(f.shell(args...), stdin)
 }
 
 // ok runs the shell, which must succeed, and returns its standard output.

@@ -2,11 +2,23 @@ package main
 
 import (
 	"bufio"
+	"fmt"
+	"io"
+	"net/url"
 	"os"
+	"os/exec"
 	"regexp"
 	"strings"
 	"testing"
+
+	"golang.org/x/text/encoding/unicode"
 )
+
+// utf16LE encodes text as Windows PowerShell writes it to a file.
+func utf16LE(s string) string {
+	encoded, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(s)
+	return encoded
+}
 
 func TestInvocation(t *testing.T) {
 	files := map[string]string{
@@ -25,6 +37,10 @@ func TestInvocation(t *testing.T) {
 		{"durability", "", args("new.db", "PRAGMA synchronous"), "2\n", "", 0},
 		{"trigger", "CREATE TABLE t(a);\nCREATE TRIGGER g AFTER INSERT ON t BEGIN\n UPDATE t SET a = a + 1;\n UPDATE t SET a = a * 2;\nEND;\nINSERT INTO t VALUES (1);\nSELECT a FROM t;", nil, "4\n", "", 0},
 		{"script with a mark", "", args(".read marked.sql"), "1\nhi\n", "", 0},
+		{"scripts that were joined", files["marked.sql"] + "\ufeff.print again\r\n", nil, "1\nhi\nagain\n", "", 0},
+		{"script in UTF-16", utf16LE(".print é\r\nSELECT '日本';\r\n"), nil, "é\n日本\n", "", 0},
+		{"escapes in a path", "", args(`.read "marked\056sql"`), "1\nhi\n", "", 0},
+		{"no output", "", args(".once /dev/null", "SELECT 1", "SELECT 2"), "2\n", "", 0},
 		{"timer", "", args(".timer on", "SELECT 1"), "1\n", "Run Time: real ", 0},
 		{"quit", ".quit\nSELECT 1;", nil, "", "", 0},
 		{"exit status", ".exit 7", nil, "", "", 7},
@@ -43,6 +59,10 @@ func TestInvocation(t *testing.T) {
 		{"usage", "", args(".headers maybe"), "", "usage: .headers on|off", 1},
 		{"unknown mode", "", args(".mode xml"), "", "the modes are box,", 1},
 		{"missing file", "", args("gone.csv", "SELECT 1"), "", "gone.csv: no such file", 1},
+		{"missing script", "", args(".read gone.sql"), "", "gone.sql: no such file", 1},
+		{"folder as a script", "", args(".read .."), "", "..: it is a folder", 1},
+		{"folder as data", "", args(".import .. t"), "", "..: it is a folder", 1},
+		{"backslashes in errors", "", args(`.plot a\b`), "", `"a\b" does not`, 1},
 		{"not a database", "", args("notes", "SELECT 1"), "", "ends in .csv", 1},
 		{"read-only missing", "", args("-readonly", "gone.db", "SELECT 1"), "", `cannot open "gone.db"`, 1},
 		{"read-only file table", "", args("-readonly", "a.csv", "DELETE FROM a"), "", "readonly", 1},
@@ -62,6 +82,8 @@ func TestDatabaseFiles(t *testing.T) {
 	for _, command := range []string{".output a.csv", ".once '" + name + "'"} {
 		f.contains(f.run("", name, "a.csv", command).stderr, "holds the data being read")
 	}
+	f.contains(f.run("", "ATTACH '"+name+"' AS other", ".once '"+name+"'").stderr, "holds the data being read")
+	f.contains(f.run("", "file:"+url.PathEscape(name), ".once '"+name+"'").stderr, "holds the data being read")
 	f.equal(f.read("a.csv")+f.ok(name, "SELECT * FROM kept"), "x\n1\n1\n")
 }
 
@@ -119,28 +141,49 @@ func TestManualHasEveryFlagAndCommand(t *testing.T) {
 
 const endless = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) "
 
-func TestInterruptEndsAScript(t *testing.T) {
+// reading starts the shell on a script that stays open, and waits for its first line of output.
+func (f folder) reading(script string) (cmd *exec.Cmd, stdout io.Closer, lines *bufio.Scanner) {
+	f.Helper()
+	cmd = f.shell()
+	cmd.Stderr = new(strings.Builder)
+	in, _ := cmd.StdinPipe()
+	out, _ := cmd.StdoutPipe()
+	if err := cmd.Start(); err != nil {
+		f.Fatal(err)
+	}
+	if _, err := io.WriteString(in, "SELECT 'before';\n"+script); err != nil {
+		f.Fatal(err)
+	}
+	lines = bufio.NewScanner(out)
+	lines.Scan()
+	f.equal(lines.Text(), "before")
+	return cmd, out, lines
+}
+
+func TestInterruptEndsAScript(t *testing.T) { newFolder(t, nil).checkInterrupt() }
+
+func (f folder) checkInterrupt() {
 	for _, last := range []string{endless + "SELECT count(*) FROM n;\nSELECT 'after';\n", ""} {
-		f := newFolder(t, nil)
-		cmd := f.command(binary)
-		stdin, _ := cmd.StdinPipe()
-		stdout, _ := cmd.StdoutPipe()
-		if err := cmd.Start(); err != nil {
-			t.Fatal(err)
-		}
-		if _, err := stdin.Write([]byte("SELECT 'before';\n" + last)); err != nil {
-			t.Fatal(err)
-		}
-		lines := bufio.NewScanner(stdout)
-		lines.Scan()
+		cmd, _, lines := f.reading(last)
 		if err := cmd.Process.Signal(os.Interrupt); err != nil {
-			t.Fatal(err)
+			f.Fatal(err)
 		}
 		if lines.Scan() {
-			t.Errorf("went on to print %q", lines.Text())
+			f.Errorf("went on to print %q", lines.Text())
 		}
 		if err := cmd.Wait(); cmd.ProcessState.ExitCode() != 130 {
-			t.Errorf("ended with %v", err)
+			f.Errorf("ended with %v", err)
 		}
 	}
+}
+
+func TestAClosedPipeEndsAScript(t *testing.T) {
+	newFolder(t, nil).checkClosedPipe("signal: broken pipe")
+}
+
+func (f folder) checkClosedPipe(end string) {
+	cmd, stdout, _ := f.reading(endless + "SELECT i FROM n;\n.output after\n.quit\n")
+	stdout.Close()
+	f.equal(fmt.Sprint(cmd.Wait(), cmd.Stderr), end+" ")
+	f.equal(f.names(), "")
 }

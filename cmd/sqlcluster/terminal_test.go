@@ -22,7 +22,7 @@ type console struct {
 
 func (f folder) start(env []string, args ...string) *console {
 	f.Helper()
-	c := &console{folder: f, cmd: f.command(binary, args...), output: make(chan string, 1024)}
+	c := &console{folder: f, cmd: f.shell(args...), output: make(chan string, 1024)}
 	c.cmd.Env = append(c.cmd.Env, env...)
 	var err error
 	if c.tty, err = pty.StartWithSize(c.cmd, &pty.Winsize{Rows: 30, Cols: 100}); err != nil {
@@ -122,7 +122,7 @@ func TestEditingAndHistory(t *testing.T) {
 }
 
 func TestCompletion(t *testing.T) {
-	f := newFolder(t, map[string]string{"birds.csv": birds(), "script.sql": ""})
+	f := newFolder(t, map[string]string{"birds.csv": birds(), "script.sql": "", "owner's files/new.sql": ""})
 	c := f.start(nil, "birds.csv")
 	c.prompt()
 	for typed, want := range map[string]string{
@@ -133,6 +133,7 @@ func TestCompletion(t *testing.T) {
 		".cluster birds metr\tcos\t":     "birds metric=cosine",
 		".cluster birds exclude=ma\t":    "birds exclude=mass",
 		".read scr\t":                    ".read script.sql",
+		".read own\tne\t":                ".read 'owner''s files/new.sql'",
 		".mode mark\t":                   ".mode markdown",
 		"SEL\t win\t FROM bir\t":         `SELECT "Wing (mm)" FROM birds`,
 		"select group_con\t":             "select group_concat(",

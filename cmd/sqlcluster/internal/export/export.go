@@ -124,7 +124,7 @@ func NewTable(ctx context.Context, db *database.DB, name string) (database.Table
 	if schema, rest, qualified := strings.Cut(name, "."); qualified && slices.Contains(schemas, strings.ToLower(schema)) {
 		table = database.Table{Schema: schema, Name: rest}
 	} else if likeAFile.MatchString(name) {
-		return table, fmt.Errorf("%q looks like a file, and one that is exported must end in .csv, .tsv or .xlsx", name)
+		return table, fmt.Errorf("%s looks like a file, and one that is exported must end in .csv, .tsv or .xlsx", text.Path(name))
 	}
 	// In any schema, as the new table would hide it or be hidden by it.
 	taken, err := db.SchemasWith(ctx, table.Name)

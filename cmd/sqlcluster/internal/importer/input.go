@@ -39,13 +39,25 @@ func (in *input) fits(bytes int64) error {
 	return fmt.Errorf("it unpacks to more than the limit of %s; if you trust it, raise that, as with -max-unpacked 20GB", size)
 }
 
+// ErrFolder is the error for a folder where a file is needed.
+var ErrFolder = errors.New("it is a folder")
+
+// OpenFile opens a file for reading. Its errors leave the path to the caller.
+func OpenFile(path string) (*os.File, error) {
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		return nil, ErrFolder // Windows would open it, and call reading it an incorrect function
+	}
+	f, err := os.Open(path)
+	return f, errors.Unwrap(err)
+}
+
 // open makes a file ready to be read many times. A pipe is first copied.
 func (in *input) open() error {
 	f := os.Stdin
 	if in.name != Stdin {
 		var err error
-		if f, err = os.Open(in.name); err != nil {
-			return errors.Unwrap(err)
+		if f, err = OpenFile(in.name); err != nil {
+			return err
 		}
 		in.opened = append(in.opened, f)
 	}
@@ -64,12 +76,14 @@ func (in *input) close() {
 	}
 }
 
-// scratch returns a temporary file, which has no name and so cannot be left behind.
+// scratch returns a temporary file, which cannot be left behind.
 func (in *input) scratch() (*os.File, error) {
 	f, err := os.CreateTemp("", "sqlcluster-import-")
 	if err == nil {
+		f, err = removeOnClose(f)
+	}
+	if err == nil {
 		in.opened = append(in.opened, f)
-		_ = os.Remove(f.Name()) // the import does not depend on it
 	}
 	return f, err
 }

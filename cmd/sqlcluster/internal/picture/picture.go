@@ -54,7 +54,7 @@ func FormatOf(path string) (Format, error) {
 	case ".svg":
 		return Format{20000, func() vg.CanvasWriterTo { return vgsvg.New(width, height) }}, nil
 	}
-	return Format{}, fmt.Errorf("the plot's file must end in .png or .svg, and %q does not", path)
+	return Format{}, fmt.Errorf("the plot's file must end in .png or .svg, and %s does not", text.Path(path))
 }
 
 // Write draws the clustering.

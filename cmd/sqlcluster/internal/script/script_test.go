@@ -46,6 +46,14 @@ func TestWords(t *testing.T) {
 	}
 }
 
+func TestPlainWords(t *testing.T) {
+	got, err := PlainWords(`.import "C:\my data\new.csv" "\\server\table\" "a ""b"""`)
+	want := []string{".import", `C:\my data\new.csv`, `\\server\table\`, `a "b"`}
+	if err != nil || !slices.Equal(got, want) {
+		t.Errorf("got %q, %v; want %q", got, err, want)
+	}
+}
+
 func FuzzWord(f *testing.F) {
 	for _, seed := range []string{"", "a b", `it's "x"`, `a='b`, `\t`} {
 		f.Add(seed)

@@ -10,7 +10,13 @@ import (
 // and double quotes also resolve backslash escapes. A quotation starts a word
 // or follows its equals sign, as in exclude="Body Mass (g)"; elsewhere a quote
 // is an ordinary character.
-func Words(line string) ([]string, error) {
+func Words(line string) ([]string, error) { return words(line, true) }
+
+// PlainWords is [Words] without the escapes, for a command that may hold a path
+// such as "C:\my data\new.csv".
+func PlainWords(line string) ([]string, error) { return words(line, false) }
+
+func words(line string, escapes bool) ([]string, error) {
 	var words []string
 	for {
 		if line = strings.TrimLeft(line, " \t\r\n"); line == "" {
@@ -23,7 +29,7 @@ func Words(line string) ([]string, error) {
 		word := line[:end]
 		line = line[end:]
 		if line != "" && opens(line, 0) {
-			inside, rest, err := quotation(line)
+			inside, rest, err := quotation(line, escapes)
 			if err != nil {
 				return words, err
 			}
@@ -39,17 +45,18 @@ func opens(line string, i int) bool {
 
 // quotation reads the quoted text that starts s. A doubled quote stands for
 // one, as in SQL.
-func quotation(s string) (inside, rest string, err error) {
+func quotation(s string, escapes bool) (inside, rest string, err error) {
 	quote := s[0]
+	escapes = escapes && quote == '"'
 	var b strings.Builder
 	for i := 1; i < len(s); i++ {
 		switch {
-		case s[i] == '\\' && quote == '"' && i+1 < len(s):
+		case s[i] == '\\' && escapes && i+1 < len(s):
 			b.WriteByte(s[i])
 			i++
 		case s[i] == quote && i+1 < len(s) && s[i+1] == quote:
 			i++
-		case s[i] == quote && quote == '"':
+		case s[i] == quote && escapes:
 			return Unescape(b.String()), s[i+1:], nil
 		case s[i] == quote:
 			return b.String(), s[i+1:], nil

@@ -6,10 +6,10 @@ import (
 	"flag"
 	"fmt"
 	"io"
-	"os"
 	"strconv"
 	"strings"
 
+	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/importer"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/script"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/text"
 )
@@ -78,21 +78,34 @@ func findCommand(name string) (command, error) {
 	return found, fmt.Errorf("no command %q; .help lists them", "."+name)
 }
 
+func (c command) takesFile() bool { return strings.Contains(c.usage, "FILE") }
+
+// parseCommand splits a line that starts with a dot.
+func parseCommand(line string) (c command, args []string, err error) {
+	words, unclosed := script.Words(line)
+	if len(words) == 0 {
+		return c, nil, unclosed
+	}
+	if c, err = findCommand(words[0][1:]); err != nil {
+		return c, nil, err
+	}
+	if onWindows && c.takesFile() {
+		words, unclosed = script.PlainWords(line)
+	}
+	return c, words[1:], unclosed
+}
+
 func (s *shell) runCommand(ctx context.Context, line string) error {
 	// People end commands with a semicolon out of habit, but it is also a separator.
 	if trimmed := strings.TrimSuffix(line, ";"); !strings.HasSuffix(trimmed, " ") {
 		line = trimmed
 	}
-	words, err := script.Words(line)
+	c, args, err := parseCommand(line)
 	if err != nil {
 		return err
 	}
-	c, err := findCommand(words[0][1:])
-	if err != nil {
-		return err
-	}
-	if err = errUsage; len(words)-1 >= c.least && len(words)-1 <= c.most {
-		err = c.run(s, ctx, words[1:])
+	if err = errUsage; len(args) >= c.least && len(args) <= c.most {
+		err = c.run(s, ctx, args)
 	}
 	if errors.Is(err, errUsage) {
 		return fmt.Errorf("usage: .%s %s", c.name, c.usage)
@@ -198,8 +211,8 @@ func (s *shell) separator(_ context.Context, args []string) error {
 	return nil
 }
 
-func (s *shell) once(_ context.Context, args []string) error   { return s.redirect(args, true) }
-func (s *shell) output(_ context.Context, args []string) error { return s.redirect(args, false) }
+func (s *shell) once(ctx context.Context, args []string) error   { return s.redirect(ctx, args, true) }
+func (s *shell) output(ctx context.Context, args []string) error { return s.redirect(ctx, args, false) }
 
 func (s *shell) openCommand(_ context.Context, args []string) error {
 	fs := flag.NewFlagSet("", flag.ContinueOnError)
@@ -215,9 +228,9 @@ func (s *shell) read(_ context.Context, args []string) error {
 	if s.depth == maxDepth {
 		return fmt.Errorf("scripts are nested more than %d deep", maxDepth)
 	}
-	f, err := os.Open(args[0])
+	f, err := importer.OpenFile(args[0])
 	if err != nil {
-		return err
+		return fmt.Errorf("%s: %w", args[0], err)
 	}
 	s.depth++
 	defer func() {

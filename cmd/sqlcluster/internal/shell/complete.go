@@ -24,7 +24,7 @@ func (in *input) complete(line string, cursor int) (head string, choices []strin
 	before, tail := string(runes[:cursor]), string(runes[cursor:])
 	isCommand := !in.sql.Pending() && strings.HasPrefix(strings.TrimSpace(before), ".")
 	start, quote := wordStart(before, isCommand)
-	head, word := before[:start], before[start+len(quote):]
+	head, word := before[:start], strings.ReplaceAll(before[start+len(quote):], quote+quote, quote)
 
 	var candidates []string
 	if isCommand {
@@ -50,8 +50,10 @@ func sharePrefix(a, b string, n int) bool { return len(a) >= n && len(b) >= n &&
 
 // wordStart returns where the last word begins, and its opening quote if any.
 func wordStart(before string, isCommand bool) (start int, quote string) {
-	for i := range len(before) {
+	for i := 0; i < len(before); i++ {
 		switch c := before[i : i+1]; {
+		case c == quote && strings.HasPrefix(before[i+1:], quote): // doubled, it stands for one
+			i++
 		case c == quote:
 			start, quote = i+1, ""
 		case quote != "":
@@ -69,31 +71,32 @@ var bareName = regexp.MustCompile(`^[\pL_][\pL\pN_]*\(?$`)
 // spell quotes a completion as its place demands. An option's name and a
 // folder stay open, since more follows.
 func spell(word, quote string, isCommand bool) string {
-	switch open := strings.HasSuffix(word, "=") || strings.HasSuffix(word, "/"); {
-	case quote != "" && open:
-		return quote + word
+	spelt := word
+	switch {
 	case quote == "'":
-		return text.Literal(word)
+		spelt = text.Literal(word)
 	case quote == `"`, !isCommand && !bareName.MatchString(word):
-		return text.Name(word)
+		spelt = text.Name(word)
 	case isCommand:
-		return script.Word(word)
+		spelt = script.Word(word)
 	}
-	return word
+	open := strings.HasSuffix(word, "=") || word != "" && os.IsPathSeparator(word[len(word)-1])
+	if open && spelt != word && (isCommand || quote != "") {
+		return spelt[:len(spelt)-1]
+	}
+	return spelt
 }
 
 // commandWords returns the candidates for the word that follows head.
 func (s *shell) commandWords(head, word string) []string {
-	words, _ := script.Words(head)
-	if len(words) == 0 {
+	if head = strings.TrimSpace(head); head == "" {
 		return commandNames(".")
 	}
-	c, err := findCommand(strings.TrimPrefix(words[0], "."))
+	c, args, err := parseCommand(head)
 	if err != nil {
 		return nil
 	}
-	args := words[1:]
-	if strings.Contains(c.usage, "FILE") {
+	if c.takesFile() {
 		if !slices.ContainsFunc(args, func(arg string) bool { return !strings.HasPrefix(arg, "-") }) {
 			return fileNames(word)
 		}
@@ -212,14 +215,19 @@ func commandNames(prefix string) []string {
 	return names
 }
 
+// fileNames lists the folder that word leads into.
 func fileNames(word string) []string {
 	dir, base := filepath.Split(word)
 	entries, _ := os.ReadDir(filepath.Clean(dir))
+	separator := string(filepath.Separator)
+	if strings.HasSuffix(dir, "/") {
+		separator = "/"
+	}
 	var names []string
 	for _, e := range entries {
 		name := e.Name()
 		if e.IsDir() {
-			name += "/"
+			name += separator
 		}
 		if name[0] != '.' || base != "" {
 			names = append(names, dir+name)

@@ -8,6 +8,11 @@ import (
 
 func isTerminal(f *os.File) bool { return term.IsTerminal(int(f.Fd())) }
 
+// obeysEscapes reports whether colours and cursor codes may be written to f.
+func obeysEscapes(f *os.File) bool {
+	return isTerminal(f) && os.Getenv("TERM") != "dumb" && hasEscapesOn(f)
+}
+
 // terminalSize returns the columns and rows of f, or those of a customary
 // terminal if it has none.
 func terminalSize(f *os.File) (columns, rows int) {

@@ -26,7 +26,7 @@ func (s *shell) export(ctx context.Context, args []string) error {
 	var err error
 	place := args[0]
 	if format, isFile := export.FormatOf(place); isFile {
-		if err := s.protect(place, s.imports...); err != nil {
+		if err := s.protect(ctx, place, s.imports...); err != nil {
 			return err
 		}
 		err = writeFile(place, func(w io.Writer) error {

@@ -30,7 +30,8 @@ type input struct {
 
 // line runs what a line completes. It returns an error only if the input must end.
 func (in *input) line(line string, number int) error {
-	if trimmed := strings.TrimSpace(line); !in.sql.Pending() {
+	// Scripts that were joined keep each one's byte-order mark.
+	if trimmed := strings.TrimSpace(strings.TrimLeft(line, "\ufeff")); !in.sql.Pending() {
 		switch {
 		case strings.HasPrefix(trimmed, "#"):
 			return nil
@@ -102,7 +103,10 @@ func (in *input) all(r io.Reader) error {
 		if strings.Contains(line, "\x00") {
 			return fmt.Errorf("%sthis is not SQL: it holds a NUL byte", in.where(number))
 		}
-		if err := in.line(strings.TrimSuffix(line, "\n"), number); err != nil {
+		if line = strings.TrimSuffix(line, "\n"); onWindows {
+			line = strings.TrimSuffix(line, "\r") // or it would be part of a string that spans lines
+		}
+		if err := in.line(line, number); err != nil {
 			return err
 		}
 		if readErr != nil {

@@ -13,11 +13,16 @@ import (
 type output struct {
 	io.WriteCloser
 	terminal bool
+	escapes  bool      // it obeys escape codes
 	once     bool      // for the next command only
 	command  *exec.Cmd // that reads it, if any
 }
 
-func (o *output) reset() { *o = output{WriteCloser: os.Stdout, terminal: isTerminal(os.Stdout)} }
+func fileOutput(f *os.File, once bool) output {
+	return output{WriteCloser: f, terminal: isTerminal(f), escapes: obeysEscapes(f), once: once}
+}
+
+func (o *output) reset() { *o = fileOutput(os.Stdout, false) }
 
 // pendingOnce returns the destination that .once set, or nil.
 func (o *output) pendingOnce() io.Writer {
@@ -55,10 +60,14 @@ func (c clearing) Write(p []byte) (int, error) {
 	if c.terminal {
 		c.progress.finish()
 	}
-	return c.Writer.Write(p)
+	n, err := c.Writer.Write(p)
+	if c.Writer == os.Stdout && isClosedPipe(err) {
+		return n, exit(statusClosedPipe)
+	}
+	return n, err
 }
 
-func (s *shell) redirect(args []string, once bool) error {
+func (s *shell) redirect(ctx context.Context, args []string, once bool) error {
 	if err := s.out.close(); err != nil {
 		return err
 	}
@@ -67,7 +76,7 @@ func (s *shell) redirect(args []string, once bool) error {
 	case target == "" || target == "stdout":
 		return nil
 	case strings.HasPrefix(target, "|"):
-		command := exec.CommandContext(context.Background(), "sh", "-c", target[1:])
+		command := systemCommand(target[1:])
 		command.Stdout, command.Stderr = os.Stdout, os.Stderr
 		pipe, err := command.StdinPipe()
 		if err == nil {
@@ -81,13 +90,13 @@ func (s *shell) redirect(args []string, once bool) error {
 	case len(args) > 1 || strings.HasPrefix(target, "-"):
 		return errUsage
 	}
-	if err := s.protect(target); err != nil {
+	if err := s.protect(ctx, target); err != nil {
 		return err
 	}
-	f, err := os.Create(target)
+	f, err := create(target)
 	if err != nil {
 		return err
 	}
-	s.out = output{WriteCloser: f, terminal: isTerminal(f), once: once}
+	s.out = fileOutput(f, once)
 	return nil
 }

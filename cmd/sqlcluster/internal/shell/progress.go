@@ -34,7 +34,7 @@ type progress struct {
 
 func newProgress() *progress {
 	// Log lines would tear the bar, and say more.
-	return &progress{visible: isTerminal(os.Stderr) && os.Getenv("TERM") != "dumb" && !bool(glog.V(1))}
+	return &progress{visible: obeysEscapes(os.Stderr) && !bool(glog.V(1))}
 }
 
 // update records that a share of a stage is done.

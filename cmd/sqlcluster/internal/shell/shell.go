@@ -31,10 +31,11 @@ type Config struct {
 	Batch    bool // do not prompt, even on a terminal
 }
 
-// Exit statuses. The last is what a Unix shell reports for SIGINT.
+// Exit statuses. The last two are what a Unix shell reports for SIGINT and SIGPIPE.
 const (
 	statusFailed      = 1
 	statusInterrupted = 130
+	statusClosedPipe  = 141
 )
 
 // shell is the state of one run.
@@ -68,6 +69,8 @@ var errReported = errors.New("error already reported")
 
 // Run does what config asks and returns the exit status.
 func Run(config Config) int {
+	defer turnEscapesOn(os.Stdout)()
+	defer turnEscapesOn(os.Stderr)()
 	s := &shell{Config: config, progress: newProgress()}
 	s.out.reset()
 	signals := make(chan os.Signal, 1)
@@ -150,7 +153,7 @@ func (s *shell) open(name string, readOnly bool) error {
 		if strings.Contains(err.Error(), "not a database") {
 			err = fmt.Errorf("%w; a file of data is read if its name ends in .csv, .xlsx, .json or the like, or by .import", err)
 		}
-		return fmt.Errorf("cannot open %q: %w", name, err)
+		return fmt.Errorf("cannot open %s: %w", text.Path(name), err)
 	}
 	old := s.db
 	if s.db, s.Database = db, name; old != nil {

@@ -51,7 +51,7 @@ func (s *shell) cluster(ctx context.Context, args []string) error {
 	style := terminal.Style{Width: 80, Height: 24, Scrolls: s.out.terminal}
 	if s.out.terminal {
 		style.Width, style.Height = terminalSize(os.Stdout)
-		style.Colour = os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb"
+		style.Colour = s.out.escapes && os.Getenv("NO_COLOR") == ""
 	}
 	_, err = io.WriteString(s.writer(), terminal.Summary(c, style))
 	return err
@@ -66,7 +66,7 @@ func (s *shell) fileOf(ctx context.Context, args []string, extension string) (pa
 	if err != nil {
 		return "", nil, err
 	}
-	return strings.NewReplacer("/", "_", `\`, "_").Replace(r.Source) + "-clusters" + extension, nil, nil
+	return portableName(r.Source) + "-clusters" + extension, nil, nil
 }
 
 func (s *shell) plot(ctx context.Context, args []string) error {
@@ -87,7 +87,7 @@ func (s *shell) reportCommand(ctx context.Context, args []string) error {
 		return err
 	}
 	if extension := strings.ToLower(filepath.Ext(path)); extension != ".html" && extension != ".htm" {
-		return fmt.Errorf("the report's file must end in .html, and %q does not", path)
+		return fmt.Errorf("the report's file must end in .html, and %s does not", text.Path(path))
 	}
 	return s.save(ctx, path, words, report.MostPoints, report.Write)
 }
@@ -95,7 +95,7 @@ func (s *shell) reportCommand(ctx context.Context, args []string) error {
 // save writes a view of a clustering to a file. The file is opened first, so
 // that a wrong path does not cost a long wait.
 func (s *shell) save(ctx context.Context, path string, words []string, points int, write func(io.Writer, *clustering.Clustering) error) error {
-	if err := s.protect(path, s.imports...); err != nil {
+	if err := s.protect(ctx, path, s.imports...); err != nil {
 		return err
 	}
 	var c *clustering.Clustering

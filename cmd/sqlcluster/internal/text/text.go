@@ -33,6 +33,9 @@ func Names(prefix string, names []string) string {
 // Literal quotes an SQL string.
 func Literal(s string) string { return "'" + strings.ReplaceAll(s, "'", "''") + "'" }
 
+// Path quotes a file's name for a message. %q would double its backslashes.
+func Path(s string) string { return `"` + Line(s) + `"` }
+
 // SQL writes a value as an SQL literal.
 func SQL(v any) string {
 	switch v := v.(type) {
