@@ -4,6 +4,7 @@ import (
 	"encoding/xml"
 	"errors"
 	"fmt"
+	"image"
 	"image/color"
 	"image/png"
 	"io"
@@ -147,15 +148,21 @@ func TestDemoPicture(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	f.checkColours(picture, 3, 2000)
+}
+
+// checkColours checks that each of k clusters, and no other, has more than some pixels.
+func (f folder) checkColours(picture image.Image, k, least int) {
+	f.Helper()
 	pixels := map[color.Color]int{}
 	for y := range picture.Bounds().Dy() {
 		for x := range picture.Bounds().Dx() {
 			pixels[color.NRGBAModel.Convert(picture.At(x, y))]++
 		}
 	}
-	for cluster := range 4 {
-		if n := pixels[palette.Colour(cluster)]; (n > 2000) != (cluster < 3) {
-			t.Errorf("%d pixels have the colour of cluster %d", n, cluster+1)
+	for cluster := range k + 1 {
+		if n := pixels[palette.Colour(cluster)]; (n > least) != (cluster < k) {
+			f.Errorf("%d pixels have the colour of cluster %d", n, cluster+1)
 		}
 	}
 }
