@@ -61,8 +61,8 @@ func TestWhatMayBeLeftOutOrShortened(t *testing.T) {
 	f.contains(f.run("", "t.csv", ".cluster tt").stderr, `"tt"`, `did you mean "t"`)
 	f.contains(f.run("", "t.csv", "CREATE TABLE u(x)", ".cluster k=2").stderr, "there are 2 tables, so name the one to cluster: t and u")
 	f.contains(f.run("", ".cluster").stderr, "there is no table yet")
-	f.ok("t.csv", ".report", ".plot", ".report r.html", ".ex")
-	f.equal(f.names(), "r.html t-clusters.html t-clusters.png t.csv")
+	f.ok("t.csv", ".report", ".report r.html", "ALTER TABLE t RENAME TO [c:/a?]", ".plot", ".ex")
+	f.equal(f.names(), "c__a_-clusters.png r.html t-clusters.html t.csv")
 }
 
 func TestRowsAreCalledByTheirBestColumn(t *testing.T) {
@@ -84,7 +84,7 @@ func TestRowsAreCalledByTheirBestColumn(t *testing.T) {
 			t.Errorf("without %q, no %s in\n%s", drop, want, got)
 		}
 	}
-	f.ok("t.csv", ".report r.html")
+	f.ok("t.csv", "UPDATE t SET town = town || '   '", ".report r.html")
 	f.contains(f.read("r.html"), "<title>Northaa: 100% in cluster 1</title>")
 }
 
@@ -100,6 +100,16 @@ func TestOneCloudIsSplitAndSaidToBeOne(t *testing.T) {
 			t.Errorf("%s gives segments:\n%s", option, got)
 		}
 	}
+}
+
+func TestSegmentsAreShownWithTheEvidenceAgainstThem(t *testing.T) {
+	// Two groups that overlap, and a flag that mostly follows them.
+	f := newFolder(t, table("flag,a,b,c", 300, func(i int, random *rand.Rand) string {
+		group := i % 3 / 2
+		return fmt.Sprint(group^random.IntN(12)/11, near(2*float64(group), 3, random))
+	}))
+	f.contains(f.ok("t.csv", ".cluster"), "split into 2 segments",
+		f.ok("t.csv", "SELECT printf('2 %.2f rejected, but shown', min(evidence, 0.99)) FROM fuzzy_spectrum('t') WHERE k = 2"))
 }
 
 func TestTheTableOfKShowsWhatDecided(t *testing.T) {

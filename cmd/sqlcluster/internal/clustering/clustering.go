@@ -9,6 +9,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/scatter"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/text"
@@ -64,7 +65,7 @@ func Load(ctx context.Context, f *Fit, limit int, progress func(done float64)) (
 	}
 	c := &Clustering{Fit: f, limit: limit, nameColumn: f.Key}
 	steps := []func(context.Context) error{
-		c.loadSpectrum, c.loadClusters, c.loadProfile, c.loadStrengths, c.loadRows,
+		c.loadClusters, c.loadSpectrum, c.loadProfile, c.loadStrengths, c.loadRows,
 		c.loadCategories, c.loadGaps, c.loadAmbiguous, c.loadScatter,
 	}
 	for i, step := range steps {
@@ -122,7 +123,7 @@ func display(v any) string {
 		}
 		return strconv.FormatFloat(v, 'g', 6, 64)
 	}
-	return text.Shorten(text.Line(text.Value(v)), widest)
+	return text.Shorten(text.Line(strings.TrimSpace(text.Value(v))), widest)
 }
 
 // mapKey makes an SQL value usable as the key of a map, in which 1.0 is 1.

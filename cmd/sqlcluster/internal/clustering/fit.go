@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -34,6 +33,9 @@ type Fit struct {
 	db *database.DB
 	// table is the source. It has no columns if it has gone, or has changed too much.
 	table database.Table
+	// unsplit is the spectrum that showed one cloud, if [Run] went on to split it.
+	// Under min_k=2 a split is not weighed against that cloud, and may pass.
+	unsplit [][]any
 }
 
 // Fact is a row of fuzzy_summary.
@@ -44,7 +46,7 @@ type Fact struct{ Name, Value string }
 // for, the result is its best split.
 func Run(ctx context.Context, db *database.DB, r *request.Request) (*Fit, error) {
 	f, err := summarize(ctx, db, r)
-	if err != nil && strings.HasPrefix(err.Error(), "no numeric columns") && r.Option("categorical") == "" {
+	if err != nil && lacksNumbers(err) && r.Option("categorical") == "" {
 		if categories, _ := r.AsCategories(ctx, db); categories != nil { // or else the first error says enough
 			f, err = summarize(ctx, db, categories)
 		}
@@ -53,9 +55,13 @@ func Run(ctx context.Context, db *database.DB, r *request.Request) (*Fit, error)
 		return nil, err
 	}
 	if f.isOneCloud() {
+		spectrum, err := f.readSpectrum(ctx)
+		if err != nil {
+			return nil, err
+		}
 		// A bound among the options may allow no split.
 		if split, err := summarize(ctx, db, f.Request.With("min_k=2")); err == nil && split.fact("k") != "1" {
-			f, split.Segments = split, true
+			f, split.Segments, split.unsplit = split, true, spectrum
 		}
 	}
 	return f, f.findSource(ctx)
@@ -74,17 +80,13 @@ func (f *Fit) isKFree() bool {
 	return (k == "" || strings.EqualFold(k, "auto")) && f.fact("radius") == ""
 }
 
-// retold matches the warnings that [Clustering.Inputs] and [Clustering.Gaps] replace, and
-// one about joining on rowids, which the shell does itself.
-var retold = regexp.MustCompile(`is left out; to use it, name the columns$|^constant columns have no effect|rows were skipped for missing values|^item is the rowid`)
-
 func summarize(ctx context.Context, db *database.DB, r *request.Request) (*Fit, error) {
 	f := &Fit{Request: r, db: db}
 	err := f.each(ctx, "name, value", "fuzzy_summary", func(v []any) {
 		switch name, value := text.Value(v[0]), text.Value(v[1]); {
 		case name != "warning" && v[1] != nil:
 			f.Facts = append(f.Facts, Fact{name, value})
-		case strings.HasSuffix(value, "segments of a single cloud"):
+		case name == "warning" && tellsOfSegments(value):
 			f.Segments = true
 		case name == "warning" && !retold.MatchString(value):
 			f.Warnings = append(f.Warnings, value)

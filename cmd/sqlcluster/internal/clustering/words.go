@@ -43,17 +43,10 @@ func (c *Clustering) Headline() string {
 	return found + where
 }
 
-// treatment says what was done to a column before it was clustered, if that is known.
-func (f *Fit) treatment(column string) string { return f.fact("column:" + column) }
-
-func (f *Fit) hasLongTail(column string) bool {
-	return strings.Contains(f.treatment(column), "long tail")
-}
-
 // effective returns the columns that count toward distances, and the others.
 func (f *Fit) effective() (used, idle []string) {
 	for _, name := range f.Columns {
-		if strings.HasSuffix(f.treatment(name), "not used") {
+		if f.isIdle(name) {
 			idle = append(idle, name)
 		} else {
 			used = append(used, name)
