@@ -49,7 +49,10 @@ func runFlags(fs *flag.FlagSet, c *shell.Config, version *bool) {
 	fs.BoolVar(version, "version", false, "print the version")
 	// glog declares its flags globally. Only this one is offered, and it never writes files.
 	fs.Func("v", "log to standard error at level `N`: 1 for stages and timings, 2 for progress too", func(s string) error {
-		return flag.Set("v", s)
+		if flag.Set("v", s) != nil {
+			return errors.New("expected 0, 1 or 2")
+		}
+		return nil
 	})
 }
 

@@ -61,6 +61,7 @@ func TestAFailedExportChangesNothing(t *testing.T) {
 		".export BIRDS birds": "replaces none",
 		".export birds.csv":   "holds the data being read",
 		".import other.csv\n.export ./other.csv birds": "holds the data being read",
+		".export ''":                       "needs a name",
 		".export out.json":                 "must end in .csv, .tsv or .xlsx",
 		".export gone/out.csv":             `cannot write "gone/out.csv"`,
 		".export old.csv mass k=0":         "k cannot be",
@@ -86,7 +87,7 @@ func TestAFileThatIsReplacedKeepsItsPermissions(t *testing.T) {
 	if info, err := os.Stat(filepath.Join(f.dir, "private.csv")); err != nil || info.Mode().Perm() != 0o600 {
 		t.Errorf("the file is open to others: %v, %v", info, err)
 	}
-	f.contains(f.run("", "birds.csv", ".export folder.csv").stderr, `cannot write "folder.csv": it is a folder`)
+	f.contains(f.run("", "birds.csv", ".export folder.csv").stderr, `cannot write "folder.csv": it is a directory`)
 }
 
 func TestByIsExportedAndNotShown(t *testing.T) {

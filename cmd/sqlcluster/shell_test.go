@@ -22,7 +22,7 @@ func utf16LE(s string) string {
 
 func TestInvocation(t *testing.T) {
 	files := map[string]string{
-		"a.csv": "x\n1\n", "B.TSV": "y\tz\n2\t3\n", "notes": "just some text, long enough for a header\n",
+		"a.csv": "x\n1\n", ".csv": "x\n1\n", "B.TSV": "y\tz\n2\t3\n", "notes": "just some text, long enough for a header\n",
 		"bad.sql": "SELECT 1;\nSELECT nope;\nSELECT 2;\n", "self.sql": ".read self.sql\n", "marked.sql": "\ufeffSELECT 1;\r\n.print hi\r\n",
 	}
 	runScenarios(t, files, []scenario{
@@ -30,6 +30,7 @@ func TestInvocation(t *testing.T) {
 		{"SQL alone", "", args("SELECT 1", "-- why\nSELECT 2"), "1\n2\n", "", 0},
 		{"standard input", "SELECT\n1;\n# remark\n.print a  b\nSELECT 2", nil, "1\na b\n2\n", "", 0},
 		{"files", "", args("a.csv", "B.TSV", "SELECT * FROM a, b"), "1|2|3\n", "", 0},
+		{"a file with no stem", "", args("./.csv", ".tables"), ".csv\n", "", 0},
 		{"flags anywhere", "", args("a.csv", "--csv", "SELECT *, NULL FROM a", "-header", "-nullvalue", "-"), "x,NULL\n1,-\n", "", 0},
 		{"cmd comes first", "SELECT 2;", args("-cmd", "SELECT 1", "-cmd", ".mode quote"), "1\n2\n", "", 0},
 		{"parameters are NULL", "", args("SELECT ?1 IS NULL"), "1\n", "", 0},
@@ -54,16 +55,18 @@ func TestInvocation(t *testing.T) {
 		{"endless reading", "", args(".read self.sql"), "", "nested more than 25 deep", 1},
 		{"unknown flag", "", args("-nope"), "", "-nope; -help lists", 2},
 		{"bad flag value", "", args("-decimal", "dot"), "", "expected point or comma", 2},
+		{"bad level", "", args("-v=all"), "", "expected 0, 1 or 2", 2},
 		{"unknown command", "", args(".nope"), "", `no command ".nope"`, 1},
 		{"ambiguous command", "", args(".o x"), "", ".once or .open or .output", 1},
 		{"usage", "", args(".headers maybe"), "", "usage: .headers on|off", 1},
 		{"unknown mode", "", args(".mode xml"), "", "the modes are box,", 1},
 		{"missing file", "", args("gone.csv", "SELECT 1"), "", "gone.csv: no such file", 1},
 		{"missing script", "", args(".read gone.sql"), "", "gone.sql: no such file", 1},
-		{"folder as a script", "", args(".read .."), "", "..: it is a folder", 1},
-		{"folder as data", "", args(".import .. t"), "", "..: it is a folder", 1},
+		{"folder as a script", "", args(".read .."), "", "..: it is a directory", 1},
+		{"folder as data", "", args(".import .. t"), "", "..: it is a directory", 1},
 		{"backslashes in errors", "", args(`.plot a\b`), "", `"a\b" does not`, 1},
 		{"not a database", "", args("notes", "SELECT 1"), "", "ends in .csv", 1},
+		{"data as a database", "", args(".open a.csv"), "", ".import reads a file of data", 1},
 		{"read-only missing", "", args("-readonly", "gone.db", "SELECT 1"), "", `cannot open "gone.db"`, 1},
 		{"read-only file table", "", args("-readonly", "a.csv", "DELETE FROM a"), "", "readonly", 1},
 		{"failed open keeps the database", ".open notes\nSELECT * FROM a;", args("a.csv"), "1\n", "not a database", 1},

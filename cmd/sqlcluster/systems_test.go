@@ -154,7 +154,7 @@ SELECT x FROM a;
 	f.equal(got.stdout, "read\na\tb\n1\n")
 	f.equal(f.read("new files/result.txt"), "7|two\nlines\n")
 	f.equal(strings.TrimSpace(f.read("new files/found.txt")), "7")
-	f.contains(got.stderr, `line 15: cannot open "`+dir+`gone\a.db"`, "line 16: new files: it is a folder")
+	f.contains(got.stderr, `line 15: cannot open "`+dir+`gone\a.db"`, "line 16: new files: it is a directory")
 	f.equal(f.ok(dir+"base #1 100%.db", `.print ..\..\a.csv`, ".tables"), `..\..\a.csv`+"\na      table\n")
 }
 

@@ -4,6 +4,7 @@ package export
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -125,6 +126,9 @@ func NewTable(ctx context.Context, db *database.DB, name string) (database.Table
 		table = database.Table{Schema: schema, Name: rest}
 	} else if likeAFile.MatchString(name) {
 		return table, fmt.Errorf("%s looks like a file, and one that is exported must end in .csv, .tsv or .xlsx", text.Path(name))
+	}
+	if table.Name == "" {
+		return table, errors.New("the file or new table to write needs a name")
 	}
 	// In any schema, as the new table would hide it or be hidden by it.
 	taken, err := db.SchemasWith(ctx, table.Name)

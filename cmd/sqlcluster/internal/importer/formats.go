@@ -73,7 +73,7 @@ func TableName(path string) string {
 			return base
 		}
 	}
-	return strings.TrimSuffix(base, filepath.Ext(base))
+	return cmp.Or(strings.TrimSuffix(base, filepath.Ext(base)), base)
 }
 
 // jsonStart tells JSON from a header such as [Date],[Amount].

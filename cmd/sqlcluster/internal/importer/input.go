@@ -40,7 +40,7 @@ func (in *input) fits(bytes int64) error {
 }
 
 // ErrFolder is the error for a folder where a file is needed.
-var ErrFolder = errors.New("it is a folder")
+var ErrFolder = errors.New("it is a directory")
 
 // OpenFile opens a file for reading. Its errors leave the path to the caller.
 func OpenFile(path string) (*os.File, error) {

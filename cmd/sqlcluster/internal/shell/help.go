@@ -15,9 +15,10 @@ const (
 	helpWidth  = 79
 	helpIndent = 26
 
-	clusterHelp = `SOURCE is a table, a view or a stored model, and may be left out if there is only
-one. With no columns, the numeric ones are used, and FIRST:LAST is a range of them.
-Put a name that has spaces in quotes. ".help options" lists the options.
+	clusterHelp = `SOURCE is a table, a view or a stored model, and may be left out if there is
+only one. With no columns, the numeric ones are used. FIRST:LAST is a range of
+columns. Put a name that has spaces in quotes. ".help options" lists the
+options. A bare .plot or .report names its file after the table.
 
   .cluster
   .cluster customers spend visits k=4

@@ -12,6 +12,7 @@ import (
 	"sync/atomic"
 
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/database"
+	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/importer"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/printer"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/tabular"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/text"
@@ -150,7 +151,9 @@ func (s *shell) open(name string, readOnly bool) error {
 		}
 	}
 	if err != nil {
-		if strings.Contains(err.Error(), "not a database") {
+		if foreign := strings.Contains(err.Error(), "not a database"); foreign && importer.Takes(name) {
+			err = fmt.Errorf("%w; .import reads a file of data", err)
+		} else if foreign {
 			err = fmt.Errorf("%w; a file of data is read if its name ends in .csv, .xlsx, .json or the like, or by .import", err)
 		}
 		return fmt.Errorf("cannot open %s: %w", text.Path(name), err)
