@@ -38,11 +38,9 @@ TEXT ·offerVector(SB), NOSPLIT, $0-48
 	TESTL DX, DX
 	JZ    done
 	CMPQ  CX, $16
-	JGT   key
-	CMPB  ·wide(SB), $0
-	JNE   masked
-	CMPQ  CX, $16
 	JNE   key
+	CMPB  ·wide(SB), $0
+	JNE   inTwo
 
 	// The usual list, of 15 neighbours and the point itself, stays in registers.
 	VMOVUPD (SI), Y4
@@ -64,18 +62,12 @@ sixteen:
 	VMOVUPD Y7, 96(SI)
 	JMP     done
 
-	// So does any shorter one in AVX-512. Entries move only towards the end, so those beyond it do not matter.
-masked:
-	MOVL        $1, AX
-	SHLL        CX, AX
-	DECL        AX
-	KMOVW       AX, K1
-	KSHIFTRW    $8, K1, K2
-	VMOVDQU64.Z (SI), K1, Z4
-	VMOVDQU64.Z 64(SI), K2, Z5
-	VPXOR       Y1, Y1, Y1
+inTwo:
+	VMOVDQU64 (SI), Z4
+	VMOVDQU64 64(SI), Z5
+	VPXOR     Y1, Y1, Y1
 
-maskedKey:
+twoEights:
 	KEY
 	VPBROADCASTQ AX, Z0
 	VALIGNQ      $7, Z1, Z4, Z2
@@ -85,9 +77,9 @@ maskedKey:
 	VPMINUQ      Z2, Z4, Z4
 	VPMINUQ      Z3, Z5, Z5
 	TESTL        DX, DX
-	JNZ          maskedKey
-	VMOVDQU64    Z4, K1, (SI)
-	VMOVDQU64    Z5, K2, 64(SI)
+	JNZ          twoEights
+	VMOVDQU64    Z4, (SI)
+	VMOVDQU64    Z5, 64(SI)
 	JMP          done
 
 key:
