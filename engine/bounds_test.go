@@ -28,6 +28,28 @@ func TestMinKIsAFloor(t *testing.T) {
 	}
 }
 
+// A flag that mostly follows two overlapping groups leaves a neck in the graph, but no dip.
+func TestMinKAddsNoEvidence(t *testing.T) {
+	forced := 0
+	for seed := range uint64(4) {
+		s := DrawRows(seed, 300, 3, func(rng *rand.Rand, third int) []float64 {
+			group := third / 2
+			near := func() float64 { return 2*float64(group) + rng.NormFloat64() }
+			return []float64{float64(group ^ rng.IntN(12)/11), near(), near(), near()}
+		})
+		if FitSound(t, s.Table, "").K > 1 {
+			continue
+		}
+		forced++
+		if r := FitSound(t, s.Table, "min_k=2"); !HasWarning(r, "segments of a single cloud") || SummaryValue(r, "evidence").(float64) >= 1 {
+			t.Errorf("seed %d: evidence %v, warnings %q", seed, SummaryValue(r, "evidence"), r.Warnings)
+		}
+	}
+	if forced == 0 {
+		t.Error("no table was one cloud")
+	}
+}
+
 // drawUneven has two groups of 300 rows, one of 60 that touches the first, and one of 30 far away.
 func drawUneven() Sample {
 	sizes, centres, spreads := []int{300, 300, 60, 30}, []float64{0, 20, -4, 60}, []float64{1, 1, 0.4, 1}

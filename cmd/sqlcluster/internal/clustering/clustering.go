@@ -65,7 +65,7 @@ func Load(ctx context.Context, f *Fit, limit int, progress func(done float64)) (
 	}
 	c := &Clustering{Fit: f, limit: limit, nameColumn: f.Key}
 	steps := []func(context.Context) error{
-		c.loadClusters, c.loadSpectrum, c.loadProfile, c.loadStrengths, c.loadRows,
+		c.loadSpectrum, c.loadClusters, c.loadProfile, c.loadStrengths, c.loadRows,
 		c.loadCategories, c.loadGaps, c.loadAmbiguous, c.loadScatter,
 	}
 	for i, step := range steps {

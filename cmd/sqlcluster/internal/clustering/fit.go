@@ -33,9 +33,6 @@ type Fit struct {
 	db *database.DB
 	// table is the source. It has no columns if it has gone, or has changed too much.
 	table database.Table
-	// unsplit is the spectrum that showed one cloud, if [Run] went on to split it.
-	// Under min_k=2 a split is not weighed against that cloud, and may pass.
-	unsplit [][]any
 }
 
 // Fact is a row of fuzzy_summary.
@@ -55,13 +52,9 @@ func Run(ctx context.Context, db *database.DB, r *request.Request) (*Fit, error)
 		return nil, err
 	}
 	if f.isOneCloud() {
-		spectrum, err := f.readSpectrum(ctx)
-		if err != nil {
-			return nil, err
-		}
 		// A bound among the options may allow no split.
 		if split, err := summarize(ctx, db, f.Request.With("min_k=2")); err == nil && split.fact("k") != "1" {
-			f, split.Segments, split.unsplit = split, true, spectrum
+			f, split.Segments = split, true
 		}
 	}
 	return f, f.findSource(ctx)

@@ -40,28 +40,14 @@ type Candidate struct {
 	accepted bool
 }
 
-// readSpectrum returns k, accepted, chosen and the measures of each candidate.
-func (f *Fit) readSpectrum(ctx context.Context) ([][]any, error) {
-	if f.unsplit != nil {
-		return f.unsplit, nil
-	}
-	columns := "k, accepted, chosen"
+func (c *Clustering) loadSpectrum(ctx context.Context) error {
+	s, columns := &c.Spectrum, "k, accepted, chosen"
 	for _, m := range measures {
 		columns += ", " + m.Name
 	}
-	return f.db.All(ctx, "SELECT "+columns+" FROM "+f.call("fuzzy_spectrum"))
-}
-
-func (c *Clustering) loadSpectrum(ctx context.Context) error {
-	s := &c.Spectrum
-	rows, err := c.readSpectrum(ctx)
-	for _, v := range rows {
+	err := c.each(ctx, columns, "fuzzy_spectrum", func(v []any) {
 		k := Candidate{K: int(figure(v[0])), Verdict: map[float64]string{0: "rejected", 1: "accepted"}[figure(v[1])], accepted: figure(v[1]) == 1}
-		chosen := figure(v[2]) == 1
-		if c.unsplit != nil {
-			chosen = k.K == len(c.Clusters)
-		}
-		switch {
+		switch chosen := figure(v[2]) == 1; {
 		case chosen && k.Verdict == "rejected":
 			k.Verdict = "rejected, but shown"
 		case chosen:
@@ -71,7 +57,7 @@ func (c *Clustering) loadSpectrum(ctx context.Context) error {
 			k.Figures = append(k.Figures, figure(x))
 		}
 		s.Candidates = append(s.Candidates, k)
-	}
+	})
 	s.Measures = slices.Clone(measures)
 	for i := len(s.Measures) - 1; i >= 0; i-- {
 		if !slices.ContainsFunc(s.Candidates, func(k Candidate) bool { return !math.IsNaN(k.Figures[i]) }) {

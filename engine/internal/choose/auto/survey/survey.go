@@ -176,10 +176,21 @@ func (s *Survey) force() (*Survey, error) {
 	if err != nil {
 		return nil, err
 	}
+	best := math.NaN()
 	for other, level := range s.Levels {
-		if level != nil && other != k {
-			forced.note(other, *level)
+		if level == nil {
+			continue
 		}
+		if forced.note(other, *level); !(level.Evidence <= best) {
+			best = level.Evidence
+		}
+	}
+	// Told k, a split is not weighed against one cloud, so it may have no more evidence than it had here.
+	if k < len(s.Levels) && s.Levels[k] != nil {
+		best = s.Levels[k].Evidence
+	}
+	if own := forced.Levels[k]; own.Evidence > best {
+		own.Evidence = best
 	}
 	return forced, nil
 }
