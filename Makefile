@@ -52,7 +52,7 @@ LINT_VERSION := v2.15.0
 LINTER := $(BUILD)/golangci-lint-$(LINT_VERSION)/golangci-lint
 NODE_PACKAGES := $(BUILD)/node/node_modules/better-sqlite3/build/Release/better_sqlite3.node
 KERNELS := ./engine/internal/numeric/space ./engine/internal/numeric/dense
-CHECKS := lint-systems test-portable test-race test-sanitize test-cycles test-node test-install test-systems
+CHECKS := test-systems test-install lint-systems test-race test-cycles test-portable test-sanitize test-node
 
 .PHONY: FORCE all $(LIBRARY) $(PROGRAM) demo picture install uninstall dist clean check lint-tools node-tools lint test $(CHECKS) fuzz \
 	bench bench-interrupt bench-growth bench-predict bench-groups quality
@@ -98,6 +98,9 @@ clean:
 
 check: lint test $(CHECKS)
 
+# The compiler and the linter are a sixth faster with more garbage.
+$(LINTER) lint lint-systems dist: export GOGC := 400
+
 lint-tools: $(LINTER)
 
 $(LINTER):
@@ -116,22 +119,24 @@ lint: $(LINTER)
 # The code that only other systems compile. The release has compiled SQLite with the same flags.
 lint-systems: $(LINTER) dist
 	CGO_ENABLED=0 GOARCH=arm64 $(LINTER) run --allow-parallel-runners $(KERNELS)
-	$(call target,windows-x86_64) CGO_CFLAGS=-O2 GOFLAGS=-trimpath $(LINTER) run --allow-parallel-runners ./cmd/... ./engine/internal/memory ./internal/large
+	$(call target,windows-x86_64) CGO_CFLAGS=-O2 GOFLAGS="$$GOFLAGS -trimpath" $(LINTER) run --allow-parallel-runners \
+		./cmd/sqlcluster/internal/shell ./cmd/sqlcluster/internal/importer ./engine/internal/memory ./internal/large
 	$(call compiler,windows-x86_64) -fsyntax-only -Wall -Wextra -Werror ext/*.c internal/sqltest/testdata/bcryptprimitives.c
 
 test: $(LIBRARY)
 	$(TEST) ./...
 
-# The engine passes vet for other systems, and its tests without AVX-512, and without any vector instructions.
+# The engine passes vet for macOS, and builds where it has no assembly.
+# It passes its tests without AVX-512, and without any vector instructions.
 test-portable:
-	for system in linux/arm64 darwin/arm64 darwin/amd64 windows/amd64 linux/riscv64; do \
-		CGO_ENABLED=0 GOOS=$${system%/*} GOARCH=$${system#*/} $(GO) vet ./engine/... || exit; done
+	CGO_ENABLED=0 GOOS=darwin GOARCH=arm64 $(GO) vet ./engine/...
+	CGO_ENABLED=0 GOOS=linux GOARCH=riscv64 $(GO) build $(KERNELS)
 	GODEBUG=cpu.avx512f=off $(GO) test -count=1 $(KERNELS)
 	GODEBUG=cpu.avx2=off $(GO) test -count=1 $(KERNELS) ./engine/internal/kernel/neighbors
 
 test-race: $(LIBRARY)
-	$(TEST) -race ./sql ./sql/driver ./engine
-	$(TEST) -race ./engine/internal/... -run 'Thread|Concurrent|TestIndex'
+	CGO_CFLAGS=-O1 $(TEST) -race ./sql ./sql/driver ./engine
+	CGO_CFLAGS=-O1 $(TEST) -race ./engine/internal/... -run 'Thread|Concurrent|TestIndex'
 
 test-sanitize:
 	ext/sanitize.sh

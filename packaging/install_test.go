@@ -247,7 +247,7 @@ func TestGo(t *testing.T) {
 	u.env = append(u.env,
 		"GIT_CONFIG_COUNT=1", "GIT_CONFIG_KEY_0=url.file://"+u.checkout+".insteadOf", "GIT_CONFIG_VALUE_0=https://"+module,
 		"GOPRIVATE=github.com/sqlcluster", "GOPROXY="+proxy, "GOWORK=off",
-		"GOFLAGS=-modcacherw -trimpath", "CGO_CFLAGS=-O2", // as for the release, so that SQLite is not compiled again
+		"GOFLAGS=-modcacherw -trimpath "+os.Getenv("GOFLAGS"), "CGO_CFLAGS=-O2", // as for the release, so that SQLite is not compiled again
 		"GOMODCACHE="+filepath.Join(u.home, "modules"), "GOBIN="+filepath.Join(u.home, "bin"))
 	version := "@" + u.run("git", "-C", u.checkout, "rev-parse", "HEAD")
 
