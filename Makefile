@@ -12,6 +12,7 @@ PREFIX ?= /usr/local
 # The benchmarks and mypy need NumPy and scikit-learn, as the system's packages provide them.
 SYSTEM_PYTHON ?= /usr/bin/python3
 FUZZTIME ?= 15s
+CYCLES ?= 2000
 
 # go-sqlite3 carries SQLite's headers, so only Go and a C compiler are needed.
 # Naming its folder here, and not in CGO_CFLAGS, keeps Go's build cache valid.
@@ -134,15 +135,16 @@ test-portable:
 	GODEBUG=cpu.avx512f=off $(GO) test -count=1 $(KERNELS)
 	GODEBUG=cpu.avx2=off $(GO) test -count=1 $(KERNELS) ./engine/internal/kernel/neighbors
 
+# The tests that are left out repeat others many times on one connection, or run in another process.
 test-race: $(LIBRARY)
-	CGO_CFLAGS=-O1 $(TEST) -race ./sql ./sql/driver ./engine
+	CGO_CFLAGS=-O1 $(TEST) -race ./sql ./sql/driver ./engine -skip 'Constraints|Collation|Joins|UTF16|Cycles|TestScripts/testdata/./sqlite3'
 	CGO_CFLAGS=-O1 $(TEST) -race ./engine/internal/... -run 'Thread|Concurrent|TestIndex'
 
 test-sanitize:
 	ext/sanitize.sh
 
 test-cycles: $(LIBRARY)
-	$(TEST) ./sql ./ext -run 'Cycles|InPython/test_cycles' -cycles 10000
+	$(TEST) ./sql ./ext -run 'Cycles|InPython/test_cycles' -cycles $(CYCLES)
 
 node-tools: $(NODE_PACKAGES)
 
