@@ -53,7 +53,6 @@ LINT_VERSION := v2.15.0
 LINTER := $(BUILD)/golangci-lint-$(LINT_VERSION)/golangci-lint
 NODE_PACKAGES := $(BUILD)/node/node_modules/better-sqlite3/build/Release/better_sqlite3.node
 KERNELS := ./engine/internal/numeric/space ./engine/internal/numeric/dense
-SEARCHES := ./engine/internal/kernel/neighbors -run 'TestFind|TestTies|TestIndexAgrees'
 CHECKS := test-systems test-install lint-systems test-race test-cycles test-portable test-sanitize test-node
 
 .PHONY: FORCE all $(LIBRARY) $(PROGRAM) demo picture install uninstall dist clean check lint-tools node-tools lint test $(CHECKS) fuzz \
@@ -100,7 +99,7 @@ clean:
 
 check: lint test $(CHECKS)
 
-# The compiler and the linter are a sixth faster with more garbage.
+# The compiler and the linter spend less time collecting garbage.
 $(LINTER) lint lint-systems dist: export GOGC := 400
 
 lint-tools: $(LINTER)
@@ -134,8 +133,7 @@ test-portable:
 	CGO_ENABLED=0 GOOS=darwin GOARCH=arm64 $(GO) vet ./engine/...
 	CGO_ENABLED=0 GOOS=linux GOARCH=riscv64 $(GO) build $(KERNELS)
 	GODEBUG=cpu.avx512f=off $(GO) test -count=1 $(KERNELS)
-	GODEBUG=cpu.avx2=off $(GO) test -count=1 $(KERNELS)
-	GODEBUG=cpu.avx2=off $(GO) test -count=1 $(SEARCHES)
+	GODEBUG=cpu.avx2=off $(GO) test -count=1 $(KERNELS) ./engine/internal/kernel/neighbors
 
 # The detector is slow, so it gets the tests of threads, groups, connections and interrupts.
 test-race: $(LIBRARY)
@@ -185,7 +183,7 @@ $(WINE_LIBRARY): internal/sqltest/testdata/bcryptprimitives.c
 # are started first, or they would hold open the pipes of the test that started them.
 test-systems: $(LIBRARY) dist $(BUILD)/host/linux-aarch64.exe $(BUILD)/host/windows-x86_64.exe $(WINE_LIBRARY)
 	CGO_ENABLED=0 GOARCH=arm64 $(GO) test -count=1 -exec qemu-aarch64 $(KERNELS)
-	CGO_ENABLED=0 GOARCH=arm64 $(GO) test -count=1 -exec qemu-aarch64 $(SEARCHES)
+	CGO_ENABLED=0 GOARCH=arm64 $(GO) test -count=1 -exec qemu-aarch64 ./engine/internal/kernel/neighbors -run 'TestFind|TestTies|TestIndexAgrees'
 	export $(WINE) FUZZYCLUSTER_BUILD='$(CURDIR)/$(BUILD)'; trap 'wineserver --kill' EXIT; \
 	{ wineserver --persistent; wine wineboot; } >/dev/null 2>&1; \
 	CGO_ENABLED=0 GOOS=windows $(GO) test -count=1 -exec wine ./engine/internal/memory && \
