@@ -26,13 +26,24 @@ type linker struct {
 	inner, outer []float32
 	// reach is the largest outer in each node.
 	reach []float32
+	// width is the sum of the sides of each finished node's box.
+	width []float64
+	// scans counts, for each block, how often one of its points was measured against a block.
+	scans []int
+}
+
+func newLinker(env *work.Env, t *tree, pts *space.Points, radius float64) *linker {
+	places, nodes := len(t.blocks.ID), len(t.nodes)
+	return &linker{
+		env: env, tree: t, pts: pts, radius: radius, sets: graph.NewSets(places),
+		inner: make([]float32, places), outer: make([]float32, places), scans: make([]int, t.blocks.Len()),
+		united: make([]bool, nodes), reach: make([]float32, nodes), width: make([]float64, nodes),
+	}
 }
 
 // link calls join with enough pairs of points to connect all that are within the radius.
-func (t *tree) link(env *work.Env, pts *space.Points, radius float64, join func(a, b int32)) error {
-	places := len(t.blocks.ID)
-	l := &linker{env: env, tree: t, pts: pts, radius: radius, sets: graph.NewSets(places),
-		united: make([]bool, len(t.nodes)), inner: make([]float32, places), outer: make([]float32, places), reach: make([]float32, len(t.nodes))}
+func (l *linker) link(join func(a, b int32)) error {
+	env, t := l.env, l.tree
 	// The nodes are in order of depth, and a level ends where the children of the one before do.
 	levels := []int{0}
 	for end := 1; end > levels[len(levels)-1]; {
@@ -63,6 +74,10 @@ func (t *tree) link(env *work.Env, pts *space.Points, radius float64, join func(
 // finish makes the links within a node whose children are finished.
 func (l *linker) finish(at int32) {
 	nd := &l.tree.nodes[at]
+	lo, hi := l.tree.box(at)
+	for d := range lo {
+		l.width[at] += float64(hi[d] - lo[d])
+	}
 	if nd.left != 0 {
 		l.cross(nd.left, nd.left+1)
 		l.united[at], l.reach[at] = l.together(nd.left, nd.left+1), max(l.reach[nd.left], l.reach[nd.left+1])
@@ -97,7 +112,9 @@ func (l *linker) apart(block int32, active uint32, at int32) uint32 {
 	return active
 }
 
-// cross makes the links between two finished nodes.
+// cross makes the links between two finished nodes. A box overstates how near its
+// points come by about its own width, so the wider node is the one to be taken
+// apart: into its children, or if it is a leaf into its points.
 func (l *linker) cross(a, b int32) {
 	t := l.tree
 	aLo, aHi := t.box(a)
@@ -105,14 +122,14 @@ func (l *linker) cross(a, b int32) {
 	if l.together(a, b) || t.blocks.Gap(aLo, aHi, bLo, bHi) > min(l.reach[a], l.reach[b]) {
 		return
 	}
-	if t.nodes[a].hi-t.nodes[a].lo < t.nodes[b].hi-t.nodes[b].lo {
+	if l.width[a] < l.width[b] {
 		a, b = b, a
 	}
-	if large, small := &t.nodes[a], &t.nodes[b]; small.left == 0 {
-		l.visit(small.lo, 1<<t.count(int(small.lo))-1, a)
+	if wider := &t.nodes[a]; wider.left == 0 {
+		l.visit(wider.lo, 1<<t.count(int(wider.lo))-1, b)
 	} else if l.env.Err() == nil {
-		l.cross(large.left, b)
-		l.cross(large.left+1, b)
+		l.cross(wider.left, b)
+		l.cross(wider.left+1, b)
 	}
 }
 
@@ -135,6 +152,7 @@ func (l *linker) visit(block int32, active uint32, at int32) {
 
 // scan makes the links from the active points of a block to another block, or the same.
 func (l *linker) scan(block int32, active uint32, other int32) {
+	l.scans[block] += bits.OnesCount32(active)
 	var costs space.Costs
 	id := l.tree.blocks.ID
 	join := func(place int32, near uint32, costs *[lanes]float32) {

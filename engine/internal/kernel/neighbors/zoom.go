@@ -6,17 +6,17 @@ import (
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 
-// linkExactly is [tree.link] at any scale. A tree cannot tell apart what float32
+// linkExactly is [linker.link] at any scale. A tree cannot tell apart what float32
 // does not, and would try every pair in a burst of events among years of them. So a
 // radius below that grain is first widened to it, and each group that this leaves is
 // searched about a centre of its own, where float32 has the digits.
 func linkExactly(env *work.Env, t *tree, pts *space.Points, radius float64, join func(a, b int32)) error {
 	blur := t.blur()
 	if pts.Rest == nil || blur <= radius {
-		return t.link(env, pts, radius, join)
+		return newLinker(env, t, pts, radius).link(join)
 	}
 	sets := graph.NewSets(pts.N)
-	if err := t.link(env, pts, 2*blur, func(a, b int32) { sets.Join(a, b) }); err != nil {
+	if err := newLinker(env, t, pts, 2*blur).link(func(a, b int32) { sets.Join(a, b) }); err != nil {
 		return err
 	}
 	label, count := sets.Labels()
@@ -36,7 +36,7 @@ func linkExactly(env *work.Env, t *tree, pts *space.Points, radius float64, join
 		if closer.blur() <= blur/2 {
 			err = linkExactly(env.Quiet(), closer, near, radius, within)
 		} else {
-			err = closer.link(env.Quiet(), near, radius, within)
+			err = newLinker(env.Quiet(), closer, near, radius).link(within)
 		}
 		if err != nil {
 			return err
