@@ -70,8 +70,11 @@ func newSimplex(env *work.Env, psi rows) (*simplex, error) {
 	return s, nil
 }
 
+// dependentError is for k eigenvectors that round-off has left with fewer than k directions.
+// It does not quote k, which may be that of a trial and not the one that was asked for.
 func dependentError(k int) error {
-	return problem.Unmetf(k-1, "the eigenvectors do not give %d clusters: they are not independent to working precision", k)
+	return problem.Unmetf(k-1, "the clusters cannot be told apart at working precision, as some links or weights dwarf the rest; "+
+		"bring them closer in size, for example by using log(1 + x) in place of x, or ask for fewer clusters")
 }
 
 // assign sets owner, and returns each cluster's lowest weight under M⁰.

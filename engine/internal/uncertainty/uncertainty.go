@@ -13,7 +13,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 
@@ -89,7 +88,7 @@ func (s *simplex) clustering(x, pi []float64, converged bool) (*Clustering, erro
 		return nil, err
 	}
 	if math.IsNaN(c.Phi) {
-		return nil, problem.Unmetf(k-1, "the eigenvectors do not give %d clusters: one of them has no weight", k)
+		return nil, dependentError(k)
 	}
 	return c, nil
 }

@@ -248,10 +248,8 @@ func TestErrors(t *testing.T) {
 	if _, err := Minimize(env, psi.data, 100, 4, 4, pi); !errors.Is(err, context.Canceled) {
 		t.Errorf("cancelled during refinement: got %v", err)
 	}
-	for want, data := range map[string][]float64{
-		"not independent":        slices.Repeat([]float64{1, 1, 0, 0, 1, -1, 0, 0}, 50),
-		"do not give 4 clusters": slices.Repeat([]float64{math.NaN()}, 400),
-	} {
+	const want = "bring them closer in size"
+	for _, data := range [][]float64{slices.Repeat([]float64{1, 1, 0, 0, 1, -1, 0, 0}, 50), slices.Repeat([]float64{math.NaN()}, 400)} {
 		if _, err := Minimize(work.Background(), data, 100, 4, 4, pi); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
