@@ -11,7 +11,7 @@ import (
 )
 
 func TestOnlyVectorsThatAreGivenUpAreOverwritten(t *testing.T) {
-	for _, metric := range []string{"euclidean", "cosine"} {
+	for _, metric := range []string{"euclidean", "cosine", "correlation", "manhattan", "mahalanobis"} {
 		s := DrawBlobs(1, 300, 3, 40, 9)
 		s = s.Pick(append(FirstRows(300), 5, 5, 7)).AsVectors()
 		before := slices.Clone(s.Columns[0].Vectors)

@@ -118,7 +118,8 @@ func (l *Learned) learnMetric(env *work.Env) error {
 // covariance of the range-scaled rows. It adds up over the nodes, whose order
 // is fixed by their values.
 func (l *Learned) learnWhitening(env *work.Env) error {
-	nodes, err := l.merge(env)
+	// The table is read again once the whitening is known, and these nodes are not held beyond it.
+	nodes, err := l.merge(env.Quiet(), false)
 	if err != nil {
 		return err
 	}

@@ -22,7 +22,7 @@ type Nodes struct {
 // Nodes places the rows and merges those that coincide. The nodes are in an
 // order that depends on their coordinates only, and looks random.
 func (l *Learned) Nodes(env *work.Env) (*Nodes, error) {
-	nodes, err := l.merge(env)
+	nodes, err := l.merge(env, large.Given(env.Ctx))
 	if err == nil {
 		l.warnOfRows(nodes)
 	}
@@ -31,9 +31,9 @@ func (l *Learned) Nodes(env *work.Env) (*Nodes, error) {
 
 // room returns the memory for the points, and counts it as held. A lone column of
 // long vectors that is given up becomes the points, and only its lengths are kept.
-func (l *Learned) room(env *work.Env) (*space.Points, error) {
+func (l *Learned) room(env *work.Env, givenUp bool) (*space.Points, error) {
 	c, rows := &l.table.Columns[0], len(l.rows)
-	reused := large.Given(env.Ctx) && len(l.Columns) == 1 && c.Width > ShortVector && c.Width == l.Dim() && rows == l.table.Rows
+	reused := givenUp && len(l.Columns) == 1 && c.Width > ShortVector && c.Width == l.Dim() && rows == l.table.Rows
 	own := int64(4 * l.Dim())
 	switch {
 	case reused:
@@ -59,8 +59,9 @@ func (l *Learned) room(env *work.Env) (*space.Points, error) {
 	return points, err
 }
 
-func (l *Learned) merge(env *work.Env) (*Nodes, error) {
-	points, err := l.room(env)
+// merge is [Learned.Nodes] without the warnings. givenUp says that the table will not be read again.
+func (l *Learned) merge(env *work.Env, givenUp bool) (*Nodes, error) {
+	points, err := l.room(env, givenUp)
 	if err != nil {
 		return nil, err
 	}
