@@ -14,30 +14,21 @@ import (
 // and by its prior weight, and a missing vector not at all. The mean of none is NaN.
 func (r *Result) Centroids(ctx context.Context, t *Table, column int) (means []float32, err error) {
 	defer recoverAs(&err)
-	table, err := t.checked()
+	table, err := r.fitted(t)
 	switch {
 	case err != nil:
 		return nil, err
-	case table.Rows != len(r.Labels) || t.Weights != nil && len(t.Weights) != table.Rows:
-		return nil, fmt.Errorf("the table is not that of the fit, which had %d rows", len(r.Labels))
 	case column < 0 || column >= len(t.Columns) || t.Columns[column].Width == 0:
 		return nil, fmt.Errorf("column %d of the table does not hold vectors", column)
 	}
 	width, vectors, weights := t.Columns[column].Width, t.Columns[column].Vectors, r.matrix()
-	shares, heaviest := make([]float64, table.Rows), 0.0
-	for i, label := range r.Labels {
-		if label >= 0 && !slices.ContainsFunc(vectors[i*width:][:width], func(x float32) bool { return math.IsNaN(float64(x)) }) {
-			if shares[i] = 1; t.Weights != nil {
-				shares[i] = t.Weights[i]
-			}
-			heaviest = max(heaviest, shares[i])
-		}
-	}
+	shares := sharesOf(table.Rows, t.Weights, func(i int) bool {
+		return r.Labels[i] >= 0 && !slices.ContainsFunc(vectors[i*width:][:width], func(x float32) bool { return math.IsNaN(float64(x)) })
+	})
 	mass := make([]float64, r.K)
-	for i := range shares {
-		if shares[i] > 0 {
-			shares[i] /= heaviest
-			weights.AddTo(mass, i, shares[i])
+	for i, share := range shares {
+		if share > 0 {
+			weights.AddTo(mass, i, share)
 		}
 	}
 	// A pass over a cache line of each vector keeps the sums small, however many the clusters.

@@ -19,7 +19,6 @@ func resultOf(in *input.Prepared, s *problem.Solution) (*Result, error) {
 		Status:      convert(r.Status, func(s result.Status) Status { return Status(s) }),
 		Clusters:    convert(r.Clusters, func(c result.Cluster) Cluster { return Cluster(c) }),
 		Spectrum:    convert(r.Spectrum, func(c problem.Candidate) Candidate { return Candidate(c) }),
-		Profile:     convert(r.Profile, func(f result.Feature) Feature { return Feature(f) }),
 		Summary:     convert(r.Summary, func(f problem.Fact) Fact { return Fact(f) }),
 		Transitions: transitionsOf(r.Transitions),
 	}
@@ -30,6 +29,11 @@ func resultOf(in *input.Prepared, s *problem.Solution) (*Result, error) {
 	}
 	if r.Model != nil {
 		public.Model = &Model{r.Model}
+	}
+	if in.Table != nil && !opts.SkipProfile {
+		if public.Profile, err = public.profile(in.Env, in.Table, in.Prior); err != nil {
+			return nil, err
+		}
 	}
 	return public, nil
 }

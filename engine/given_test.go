@@ -16,15 +16,18 @@ func TestOnlyVectorsThatAreGivenUpAreOverwritten(t *testing.T) {
 		s = s.Pick(append(FirstRows(300), 5, 5, 7)).AsVectors()
 		before := slices.Clone(s.Columns[0].Vectors)
 		want := FitSound(t, s.Table, "metric="+metric)
-		if !slices.Equal(s.Columns[0].Vectors, before) {
-			t.Fatal("the caller's vectors were changed")
+		if _, err := engine.Fit(large.Give(t.Context()), s.Table, engine.Options{Metric: metric}); err != nil {
+			t.Fatal(err)
 		}
-		got, err := engine.Fit(large.Give(t.Context()), s.Table, engine.Options{Metric: metric})
+		if !slices.Equal(s.Columns[0].Vectors, before) {
+			t.Fatal("vectors that were kept, or that the profile needed, were changed")
+		}
+		got, err := engine.Fit(large.Give(t.Context()), s.Table, engine.Options{Metric: metric, SkipProfile: true})
 		if err != nil || slices.Equal(s.Columns[0].Vectors, before) {
 			t.Fatalf("%s: the vectors were copied, or error %v", metric, err)
 		}
-		if !SameBits(got.Weights, want.Weights) || !reflect.DeepEqual(got.Profile, want.Profile) || !reflect.DeepEqual(got.Clusters, want.Clusters) {
-			t.Errorf("%s: got %v and %v, want %v and %v", metric, got.Clusters, got.Profile, want.Clusters, want.Profile)
+		if !SameBits(got.Weights, want.Weights) || !reflect.DeepEqual(got.Clusters, want.Clusters) {
+			t.Errorf("%s: got %v, want %v", metric, got.Clusters, want.Clusters)
 		}
 	}
 }

@@ -48,4 +48,8 @@ type Options struct {
 	// Radius, if not 0, puts items within this distance in one cluster, and parts
 	// those that no chain of such steps joins. It takes the place of the method.
 	Radius float64
+
+	// SkipProfile leaves Result.Profile nil. A profile has a line for each cluster and
+	// column, which can outweigh the data. [Result.ProfileOf] makes it later.
+	SkipProfile bool
 }

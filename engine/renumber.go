@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
+	"github.com/sqlcluster/sqlcluster/engine/internal/profile"
 	"github.com/sqlcluster/sqlcluster/engine/internal/result"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
@@ -36,7 +37,7 @@ func (r *Result) Renumber(order []int) error {
 	for i := range r.Profile {
 		r.Profile[i].Cluster = place[r.Profile[i].Cluster]
 	}
-	r.Profile = result.ByCluster(r.Profile, r.K, func(f *Feature) int { return f.Cluster })
+	r.Profile = profile.ByCluster(r.Profile, r.K, func(f *Feature) int { return f.Cluster })
 	transitions := convert(r.Transitions, func(t Transition) problem.Transition { return problem.Transition(t) })
 	r.Transitions = transitionsOf(result.Renumbered(transitions, order))
 	return err

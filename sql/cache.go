@@ -113,7 +113,7 @@ func (c *cache) drop(goes func(*entry) bool) {
 
 func sizeOfResult(r *engine.Result) int64 {
 	bytes := sizeOf(r.Weights) + sizeOf(r.Embedding) + sizeOf(r.Labels) + sizeOf(r.Status) +
-		sizeOf(r.Clusters) + sizeOf(r.Profile) + sizeOf(r.Transitions) + sizeOf(r.Spectrum) + sizeOf(r.Summary)
+		sizeOf(r.Clusters) + sizeOf(r.Transitions) + sizeOf(r.Spectrum) + sizeOf(r.Summary)
 	if s := r.Sparse; s != nil {
 		bytes += sizeOf(s.Start) + sizeOf(s.Clusters) + sizeOf(s.Weights)
 	}

@@ -179,7 +179,7 @@ func byItem(shape shim.Shape) func(*session, *function) shim.Function {
 func listing(s *session, f *function) shim.Function {
 	return shim.Function{Arguments: -1, Open: func(arguments []string) (shim.Stream, error) {
 		return s.open(arguments,
-			s.cluster(f.name == centroidsName, func(ctx context.Context, c *clustering) (shim.Page, error) {
+			s.cluster(f.name == centroidsName || f.name == profileName, func(ctx context.Context, c *clustering) (shim.Page, error) {
 				page, err := c.listing(ctx, f)
 				clustered := slices.ContainsFunc(c.results, func(r *engine.Result) bool { return r.K > 0 })
 				return page, cmp.Or(err, f.checkListing(&page, clustered))

@@ -44,7 +44,7 @@ func functions() []function {
 			"the evidence for each number of clusters; NULL where it was not evaluated", listing},
 		{"fuzzy_summary", "table", fitParameters, "name TEXT, value",
 			"facts about the run, every option as resolved, and a row for each warning", listing},
-		{"fuzzy_profile", "table", fitParameters, "cluster INTEGER, feature TEXT, mean REAL, stddev REAL",
+		{profileName, "table", fitParameters, "cluster INTEGER, feature TEXT, mean REAL, stddev REAL",
 			"each column's weighted mean and spread in each cluster, in the source's units; a category's mean is its share", listing},
 		{"fuzzy_transitions", "table", fitParameters, "source INTEGER, target INTEGER, rate REAL, overlap REAL",
 			"the rate of diffusion and the overlap between each pair of clusters", listing},

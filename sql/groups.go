@@ -16,7 +16,7 @@ func byGroup[T any](ctx context.Context, s *session, c *clustering,
 	one func(context.Context, engine.Data, engine.Options) (T, error),
 	each func(engine.Groups, context.Context, engine.Options) ([]T, error)) ([]T, error) {
 	options := c.request.Options
-	options.Progress = s.conn.Report
+	options.Progress, options.SkipProfile = s.conn.Report, true
 	groups := make(engine.Groups, len(c.Groups))
 	for g := range groups {
 		groups[g] = c.Groups[g].Data()

@@ -59,12 +59,7 @@ var listings = map[string]lister{
 		return nil
 	},
 	"fuzzy_summary": summarize,
-	"fuzzy_profile": func(_ context.Context, c *clustering, g int, add func(...any)) error {
-		for _, x := range c.results[g].Profile {
-			add(x.Cluster+1, x.Name, x.Mean, x.StdDev)
-		}
-		return nil
-	},
+	profileName:     listProfile,
 	"fuzzy_transitions": func(_ context.Context, c *clustering, g int, add func(...any)) error {
 		for _, x := range c.results[g].Transitions {
 			add(x.Source+1, x.Target+1, x.Rate, x.Overlap)
@@ -81,11 +76,30 @@ func (c *clustering) listing(ctx context.Context, f *function) (shim.Page, error
 			page.Values.Add(row...)
 			page.Values.Append(c.Groups[g].Value)
 		})
+		if err == nil && len(c.results) > 1 { // the engine sees one group at a time
+			err = c.Fits("the rows of "+f.name, page.Values.Size())
+		}
 		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return page, err
 		}
 	}
 	return page, nil
+}
+
+const profileName = "fuzzy_profile"
+
+// listProfile adds the rows of fuzzy_profile for one group, whose table must still be there.
+func listProfile(ctx context.Context, c *clustering, g int, add func(...any)) error {
+	table, options := c.Groups[g].Table, c.request.Options
+	if table == nil {
+		return nil
+	}
+	options.MaxMemory = c.MaxMemory
+	profile, err := c.results[g].ProfileOf(ctx, table, options)
+	for _, x := range profile {
+		add(x.Cluster+1, x.Name, x.Mean, x.StdDev)
+	}
+	return err
 }
 
 func summarize(_ context.Context, c *clustering, g int, add func(...any)) error {

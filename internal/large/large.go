@@ -75,6 +75,7 @@ func Expect(bytes int64) {
 type givenKey struct{}
 
 // Give tells a fit that its table's vectors will not be read again, so that it may work in their memory.
+// A fit that makes a profile reads them again itself, and does not.
 func Give(ctx context.Context) context.Context { return context.WithValue(ctx, givenKey{}, true) }
 
 // Given says whether the context comes from [Give].

@@ -48,3 +48,15 @@ SELECT * FROM fuzzy_labels('points', 'radius=200m');
 -- error: radius cannot be "200m"; accepted: a number above 0
 SELECT * FROM fuzzy_labels('links', 'input=similarity', 'radius=1');
 -- error: option "radius" is not used with input=similarity, as it needs distances
+
+-- A profile has a line for each cluster and column, and only fuzzy_profile pays for it.
+CREATE TABLE lone AS WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n LIMIT 3000)
+SELECT i % 30 AS part, '[' || i || replace(printf('%.31c', 'x'), 'x', ',' || i) || ']' AS v FROM n;
+SELECT count(DISTINCT cluster) FROM fuzzy_labels('lone', 'v', 'radius=1', 'max_memory=5MB');
+-- expect: 3000
+SELECT count(*) FROM fuzzy_profile('lone', 'v', 'radius=1', 'max_memory=5MB');
+-- error: the profile would need about
+SELECT count(*) FROM fuzzy_labels('lone', 'v', 'radius=1', 'by=part', 'max_memory=8MB');
+-- expect: 3000
+SELECT count(*) FROM fuzzy_profile('lone', 'v', 'radius=1', 'by=part', 'max_memory=8MB');
+-- error: the rows of fuzzy_profile would need at least

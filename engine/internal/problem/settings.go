@@ -60,6 +60,8 @@ type Settings struct {
 	Importance map[string]float64
 
 	Radius float64
+
+	SkipProfile bool
 }
 
 // LeastSize returns the fewest items that min_size allows a cluster, among so many, or 0 if it is not given.

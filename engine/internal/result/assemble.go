@@ -47,9 +47,6 @@ func Assemble(prepared *input.Prepared, s *problem.Solution, options []problem.F
 		return nil, err
 	}
 	if in.Table != nil {
-		if r.Profile, err = in.profile(r); err != nil {
-			return nil, err
-		}
 		r.Model = model.New(prepared, *weights, s.Certainty != nil)
 	}
 	in.summarize(r, s, options)

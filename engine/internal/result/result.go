@@ -1,6 +1,6 @@
 // Package result turns a method's solution on the nodes into a result on the
 // items: it checks the weights, numbers the clusters, finds their typical items,
-// and writes the profile and the summary.
+// and writes the summary.
 package result
 
 import (
@@ -20,7 +20,6 @@ type Result struct {
 	Embedding []float32
 
 	Clusters    []Cluster
-	Profile     []Feature
 	Spectrum    []problem.Candidate
 	Transitions []problem.Transition
 	Summary     []problem.Fact
@@ -46,11 +45,4 @@ type Cluster struct {
 	Mass           float64
 	Representative int
 	Path           string
-}
-
-// Feature describes one column, or one category of it, within one cluster.
-type Feature struct {
-	Cluster      int
-	Name         string
-	Mean, StdDev float64
 }

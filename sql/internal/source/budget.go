@@ -41,11 +41,23 @@ func (b *budget) expect(rows int) error {
 // take accounts for some more bytes.
 func (b *budget) take(bytes int64) error {
 	if b.used+bytes > b.limit {
-		return fmt.Errorf("reading the source would need at least %s of memory and max_memory is %s; "+
-			"raise max_memory, or fit a model on a sample and predict the rest", formatBytes(b.used+bytes), formatBytes(b.limit))
+		return tooLarge("reading the source", b.used+bytes, b.limit)
 	}
 	b.used += bytes
 	return nil
+}
+
+// Fits returns an error if so many bytes beside the input would pass max_memory.
+func (in *Input) Fits(what string, bytes int64) error {
+	if in.Bytes+bytes > in.MaxMemory {
+		return tooLarge(what, in.Bytes+bytes, in.MaxMemory)
+	}
+	return nil
+}
+
+func tooLarge(what string, need, limit int64) error {
+	return fmt.Errorf("%s would need at least %s of memory and max_memory is %s; "+
+		"raise max_memory, or fit a model on a sample and predict the rest", what, formatBytes(need), formatBytes(limit))
 }
 
 // reserve gives *s room for n elements.

@@ -57,7 +57,7 @@ func (s *Source) readEdges(r *request.Request) (*Input, error) {
 	if err := e.budget.take(16 * int64(len(e.pairs))); err != nil {
 		return nil, err
 	}
-	in := &Input{Columns: columns, Bytes: e.budget.used}
+	in := &Input{Columns: columns, Bytes: e.budget.used, MaxMemory: e.budget.limit}
 	if in.Warnings, err = s.checkKinds(e); err != nil {
 		return nil, err
 	}

@@ -28,8 +28,8 @@ type Input struct {
 	Warnings         []string
 	// Vectors has the type of each column of BLOBs.
 	Vectors map[string]vector.Type
-	// Bytes is about how much memory it takes.
-	Bytes int64
+	// Bytes is about how much memory it takes, and MaxMemory is that option or its default.
+	Bytes, MaxMemory int64
 }
 
 // Read reads the whole source.
@@ -48,7 +48,7 @@ func (s *Source) Read(r *request.Request) (*Input, error) {
 	if err := t.objection(0); err != nil {
 		return nil, err
 	}
-	in := &Input{Keys: t.keys, KeyColumn: key, Bytes: t.budget.used, GroupOf: t.groupOf}
+	in := &Input{Keys: t.keys, KeyColumn: key, Bytes: t.budget.used, MaxMemory: t.budget.limit, GroupOf: t.groupOf}
 	if t.keys.Len() == 0 {
 		return in, nil
 	}

@@ -12,6 +12,13 @@ import (
 // then right to about 6%, at a cost that does not grow with their number.
 const categoryDim = 64
 
+// CategoriesOf returns the coding of the categories that some rows of a column use.
+func CategoriesOf(column *Column, rows []int32) *Coding {
+	c := &Coding{Name: column.Name, Kind: Categories}
+	c.learnCategories(column, rows)
+	return c
+}
+
 // learnCategories lists the categories that the rows use, by name, so that
 // neither their codes nor their order matters.
 func (c *Coding) learnCategories(column *Column, rows []int32) {

@@ -18,6 +18,8 @@ type Settings struct {
 	Importance map[string]float64
 	// Literal says that distances will be held against a given length.
 	Literal bool
+	// GivenUp says that the table's vectors will not be read again, and may be overwritten.
+	GivenUp bool
 }
 
 // Learned is a table with the transform that suits it.

@@ -7,7 +7,6 @@ import (
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/space"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
-	"github.com/sqlcluster/sqlcluster/internal/large"
 )
 
 // Nodes are the distinct points of a table.
@@ -22,7 +21,7 @@ type Nodes struct {
 // Nodes places the rows and merges those that coincide. The nodes are in an
 // order that depends on their coordinates only, and looks random.
 func (l *Learned) Nodes(env *work.Env) (*Nodes, error) {
-	nodes, err := l.merge(env, large.Given(env.Ctx))
+	nodes, err := l.merge(env, l.settings.GivenUp)
 	if err == nil {
 		l.warnOfRows(nodes)
 	}
@@ -30,14 +29,14 @@ func (l *Learned) Nodes(env *work.Env) (*Nodes, error) {
 }
 
 // room returns the memory for the points, and counts it as held. A lone column of
-// long vectors that is given up becomes the points, and only its lengths are kept.
+// long vectors that is given up becomes the points.
 func (l *Learned) room(env *work.Env, givenUp bool) (*space.Points, error) {
 	c, rows := &l.table.Columns[0], len(l.rows)
 	reused := givenUp && len(l.Columns) == 1 && c.Width > ShortVector && c.Width == l.Dim() && rows == l.table.Rows
 	own := int64(4 * l.Dim())
 	switch {
 	case reused:
-		own = 8
+		own = 0
 	case l.precise():
 		own *= 2
 	}
@@ -48,15 +47,9 @@ func (l *Learned) room(env *work.Env, givenUp bool) (*space.Points, error) {
 	if env.Held += own * int64(rows); !reused {
 		return l.NewPoints(rows), nil
 	}
-	lengths := make([]float64, rows)
-	err := env.For(rows, grain(c.Width), func(lo, hi, _ int) {
-		for i := lo; i < hi; i++ {
-			lengths[i] = l.table.Length(0, i)
-		}
-	})
 	points := l.NewPoints(0)
-	points.N, points.X, l.table.lengths = rows, c.Vectors, lengths
-	return points, err
+	points.N, points.X = rows, c.Vectors
+	return points, nil
 }
 
 // merge is [Learned.Nodes] without the warnings. givenUp says that the table will not be read again.

@@ -74,8 +74,6 @@ type Table struct {
 	Rows    int
 	// ItemName may be nil.
 	ItemName func(item int) string
-
-	lengths []float64 // of the vectors of a lone column, once those are gone
 }
 
 // NewTable checks the columns against each other and against the limits.
@@ -232,9 +230,6 @@ const ShortVector = 32
 
 // Length returns the length of a row's vector in column j.
 func (t *Table) Length(j, row int) float64 {
-	if t.lengths != nil {
-		return t.lengths[row]
-	}
 	v := t.Columns[j].Vectors[row*t.Columns[j].Width:][:t.Columns[j].Width]
 	// Two sums, so that one addition need not wait for the other.
 	var even, odd float64

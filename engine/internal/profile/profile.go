@@ -1,4 +1,5 @@
-package result
+// Package profile describes the columns of a table in each cluster of a fit.
+package profile
 
 import (
 	"cmp"
@@ -8,27 +9,50 @@ import (
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/input/features"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/membership"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
+	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 
 // profiledCategories is how many of a column's commonest categories are profiled.
 const profiledCategories = 100
 
-// profile describes each column in each cluster, over the values that are
+// Feature describes one column, or one category of it, within one cluster.
+type Feature struct {
+	Cluster      int
+	Name         string
+	Mean, StdDev float64
+}
+
+// Fit is a table and the clustering of its rows.
+type Fit struct {
+	Table   *features.Table
+	Weights *membership.Matrix
+	// Labels has each row's strongest cluster, or −1.
+	Labels []int32
+	// Present lists the rows that are not missing.
+	Present []int32
+	// Shares has each row's prior weight, from 0 to 1.
+	Shares []float64
+	// Typical has a row from the middle of each cluster.
+	Typical []int
+}
+
+// Features describes each column in each cluster, over the values that are
 // present, each counted by its item's weight in the cluster and its prior weight.
-func (in assembly) profile(r *Result) ([]Feature, error) {
+func (f *Fit) Features(env *work.Env) ([]Feature, error) {
 	var jobs []func() []Feature
 	numbers := func(name string, value func(item int) float64) {
-		jobs = append(jobs, func() []Feature { return in.profileNumbers(r, name, value) })
+		jobs = append(jobs, func() []Feature { return f.numbers(env, name, value) })
 	}
-	for j, c := range in.Table.Columns {
+	for j, c := range f.Table.Columns {
 		switch {
 		case c.Kind() == features.Categories:
-			jobs = append(jobs, func() []Feature { return in.profileCategories(r, j) })
+			jobs = append(jobs, func() []Feature { return f.categories(&c) })
 		case c.Kind() == features.Numbers:
 			numbers(c.Name, func(i int) float64 { return c.Numbers[i] })
 		case c.Width > features.ShortVector:
-			numbers("|"+c.Name+"|", func(i int) float64 { return in.Table.Length(j, i) })
+			numbers("|"+c.Name+"|", func(i int) float64 { return f.Table.Length(j, i) })
 		default:
 			for a := range c.Width {
 				numbers(fmt.Sprintf("%s[%d]", c.Name, a), func(i int) float64 { return float64(c.Vectors[i*c.Width+a]) })
@@ -37,28 +61,21 @@ func (in assembly) profile(r *Result) ([]Feature, error) {
 	}
 	// A line is held by column, by cluster, and again in the public type.
 	const lineBytes = 3 * 40
-	if err := in.Env.Fits("the profile", in.ResultBytes(r.K, r.Axes)+lineBytes*int64(r.K)*int64(len(jobs))); err != nil {
+	k := f.Weights.K
+	if err := env.Fits("the profile", int64(len(f.Labels))*membership.RowBytes(k)+lineBytes*int64(k)*int64(len(jobs))); err != nil {
 		return nil, err
 	}
 	parts := make([][]Feature, len(jobs))
-	err := in.Env.For(len(jobs), 1, func(job, _, _ int) { parts[job] = jobs[job]() })
-	return ByCluster(slices.Concat(parts...), r.K, func(f *Feature) int { return f.Cluster }), err
+	err := env.For(len(jobs), 1, func(job, _, _ int) { parts[job] = jobs[job]() })
+	return ByCluster(slices.Concat(parts...), k, func(f *Feature) int { return f.Cluster }), err
 }
 
-// share is an item's prior weight, over their mean.
-func (in assembly) share(item int) float64 {
-	if in.Prior == nil {
-		return 1
-	}
-	return in.Prior[item] / in.MeanWeight
-}
-
-// profileNumbers sums in one pass about the value of each cluster's
+// numbers sums in one pass about the value of each cluster's
 // representative, which is near the mean and so costs no digits.
-func (in assembly) profileNumbers(r *Result, name string, value func(item int) float64) []Feature {
-	values, most := make([]float64, len(r.Labels)), 0.0
-	about := make([]float64, r.K)
-	for i, c := range r.Labels {
+func (f *Fit) numbers(env *work.Env, name string, value func(item int) float64) []Feature {
+	values, most := make([]float64, len(f.Labels)), 0.0
+	about := make([]float64, f.Weights.K)
+	for i, c := range f.Labels {
 		if values[i] = math.NaN(); c >= 0 {
 			values[i] = value(i)
 		}
@@ -73,21 +90,21 @@ func (in assembly) profileNumbers(r *Result, name string, value func(item int) f
 	_, exp := math.Frexp(most)
 	scale := math.Ldexp(1, min(450-exp, 1000))
 	for c := range about {
-		if x := values[r.Clusters[c].Representative]; !math.IsNaN(x) {
+		if x := values[f.Typical[c]]; !math.IsNaN(x) {
 			about[c] = x
 		}
 		about[c] *= scale
 	}
 	sums := make([][3]float64, len(about))
 	for i, x := range values {
-		if i%problem.Grain == 0 && in.Env.Err() != nil {
+		if i%problem.Grain == 0 && env.Err() != nil {
 			return nil
 		}
 		if math.IsNaN(x) {
 			continue
 		}
-		x, share := x*scale, in.share(i)
-		clusters, weights := r.Weights.Slots(i)
+		x, share := x*scale, f.Shares[i]
+		clusters, weights := f.Weights.Slots(i)
 		for e, w := range weights {
 			c := clusters[e]
 			w, d, s := w*share, x-about[c], &sums[c]
@@ -96,7 +113,7 @@ func (in assembly) profileNumbers(r *Result, name string, value func(item int) f
 			s[2] += w * d * d
 		}
 	}
-	profile := make([]Feature, r.K)
+	profile := make([]Feature, f.Weights.K)
 	for c, s := range sums {
 		mean := s[1] / s[0]
 		profile[c] = Feature{c, name, (about[c] + mean) / scale, math.Sqrt(max(s[2]/s[0]-mean*mean, 0)) / scale}
@@ -104,12 +121,12 @@ func (in assembly) profileNumbers(r *Result, name string, value func(item int) f
 	return profile
 }
 
-// profileCategories leaves out a share of 0 where weights are sparse.
-func (in assembly) profileCategories(r *Result, j int) (profile []Feature) {
-	column, coding := &in.Table.Columns[j], &in.Transform.Columns[j]
+// categories leaves out a share of 0 where weights are sparse.
+func (f *Fit) categories(column *features.Column) (profile []Feature) {
+	coding := features.CategoriesOf(column, f.Present)
 	levels, count := coding.Levels(column), make([]int, len(coding.Categories))
 	for i, code := range column.Codes {
-		if code >= 0 && r.Labels[i] >= 0 {
+		if code >= 0 && f.Labels[i] >= 0 {
 			count[levels[code]]++
 		}
 	}
@@ -123,22 +140,22 @@ func (in assembly) profileCategories(r *Result, j int) (profile []Feature) {
 
 	// Going through the items of one category at a time needs no table of categories by clusters.
 	levelOf := slices.Repeat([]int32{-1}, len(column.Codes))
-	total, sums := make([]float64, r.K), make([]float64, r.K)
+	total, sums := make([]float64, f.Weights.K), make([]float64, f.Weights.K)
 	for i, code := range column.Codes {
-		if code >= 0 && r.Labels[i] >= 0 {
+		if code >= 0 && f.Labels[i] >= 0 {
 			levelOf[i] = levels[code]
-			r.Weights.AddTo(total, i, in.share(i))
+			f.Weights.AddTo(total, i, f.Shares[i])
 		}
 	}
 	items := graph.Group(levelOf, len(count))
 	for _, level := range listed {
 		clear(sums)
 		for _, i := range items.Of(level) {
-			r.Weights.AddTo(sums, int(i), in.share(int(i)))
+			f.Weights.AddTo(sums, int(i), f.Shares[i])
 		}
 		name := column.Name + "=" + coding.Categories[level]
 		for c, sum := range sums {
-			if p := min(sum/total[c], 1); sum > 0 || r.K <= problem.MostClusters {
+			if p := min(sum/total[c], 1); sum > 0 || f.Weights.K <= problem.MostClusters {
 				profile = append(profile, Feature{c, name, p, math.Sqrt(p * (1 - p))})
 			}
 		}
