@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
+	"github.com/sqlcluster/sqlcluster/engine/internal/profile"
+	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 
 // Centroids returns the mean of a column of vectors in each cluster: K vectors, end
@@ -55,6 +57,15 @@ func (r *Result) Centroids(ctx context.Context, t *Table, column int) (means []f
 			for a, sum := range sums[c][:count] {
 				means[c*width+first+a] = float32(sum / mass[c])
 			}
+		}
+	}
+	if r.places && width == 2 {
+		fit := profile.Fit{Weights: weights, Labels: r.Labels, Shares: shares}
+		for c, f := range fit.Longitudes(&work.Env{Ctx: ctx}, "", func(i int) float64 { return float64(vectors[2*i+1]) }) {
+			means[2*c+1] = float32(f.Mean)
+		}
+		if err := ctx.Err(); err != nil {
+			return nil, err
 		}
 	}
 	return means, nil

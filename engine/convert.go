@@ -21,6 +21,7 @@ func resultOf(in *input.Prepared, s *problem.Solution) (*Result, error) {
 		Spectrum:    convert(r.Spectrum, func(c problem.Candidate) Candidate { return Candidate(c) }),
 		Summary:     convert(r.Summary, func(f problem.Fact) Fact { return Fact(f) }),
 		Transitions: transitionsOf(r.Transitions),
+		places:      in.Table != nil && in.Transform.Metric == "haversine",
 	}
 	if r.K > MostDense {
 		public.Sparse = sparseOf(r.Weights)

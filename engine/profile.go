@@ -28,7 +28,7 @@ func (r *Result) ProfileOf(ctx context.Context, t *Table, options Options) (line
 
 func (r *Result) profile(env *work.Env, table *features.Table, prior []float64) ([]Feature, error) {
 	fit := profile.Fit{
-		Table: table, Weights: r.matrix(), Labels: r.Labels,
+		Table: table, Weights: r.matrix(), Labels: r.Labels, Places: r.places,
 		Shares:  sharesOf(table.Rows, prior, func(item int) bool { return r.Labels[item] >= 0 }),
 		Typical: convert(r.Clusters, func(c Cluster) int { return c.Representative }),
 	}

@@ -55,6 +55,9 @@ type Result struct {
 
 	// Sparse stands for Weights if K is above [MostDense], and is nil otherwise.
 	Sparse *Sparse
+
+	// places says that the rows are latitudes and longitudes.
+	places bool
 }
 
 // MostDense is the most clusters for which every weight is kept: 100.

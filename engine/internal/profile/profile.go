@@ -12,6 +12,7 @@ import (
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/membership"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
+	"github.com/sqlcluster/sqlcluster/internal/circle"
 )
 
 // profiledCategories is how many of a column's commonest categories are profiled.
@@ -36,6 +37,8 @@ type Fit struct {
 	Shares []float64
 	// Typical has a row from the middle of each cluster.
 	Typical []int
+	// Places says that a row is a latitude and a longitude.
+	Places bool
 }
 
 // Features describes each column in each cluster, over the values that are
@@ -43,7 +46,11 @@ type Fit struct {
 func (f *Fit) Features(env *work.Env) ([]Feature, error) {
 	var jobs []func() []Feature
 	numbers := func(name string, value func(item int) float64) {
-		jobs = append(jobs, func() []Feature { return f.numbers(env, name, value) })
+		describe := f.numbers
+		if f.Places && len(jobs) == 1 {
+			describe = f.Longitudes
+		}
+		jobs = append(jobs, func() []Feature { return describe(env, name, value) })
 	}
 	for j, c := range f.Table.Columns {
 		switch {
@@ -95,6 +102,45 @@ func (f *Fit) numbers(env *work.Env, name string, value func(item int) float64) 
 		}
 		about[c] *= scale
 	}
+	return f.moments(env, name, values, scale, about, 0)
+}
+
+// Longitudes describes degrees that wrap round, so that places on both sides of the
+// date line have their mean near it. That is written in the range that the values use.
+func (f *Fit) Longitudes(env *work.Env, name string, value func(item int) float64) []Feature {
+	values, sums := make([]float64, len(f.Labels)), make([]circle.Sum, f.Weights.K)
+	least, most := 0.0, 0.0
+	for i, c := range f.Labels {
+		if values[i] = math.NaN(); c >= 0 {
+			values[i] = value(i)
+		}
+		if i%problem.Grain == 0 && env.Err() != nil {
+			return nil
+		}
+		if math.IsNaN(values[i]) {
+			continue
+		}
+		least, most = min(least, values[i]), max(most, values[i])
+		unit := circle.Degrees.Unit(values[i])
+		clusters, weights := f.Weights.Slots(i)
+		for e, w := range weights {
+			sums[clusters[e]].Add(unit, w*f.Shares[i])
+		}
+	}
+	about := make([]float64, len(sums))
+	for c, sum := range sums {
+		about[c] = circle.Degrees.Direction(sum)
+	}
+	profile := f.moments(env, name, values, 1, about, circle.Degrees)
+	for c := range profile {
+		profile[c].Mean = circle.Degrees.Near(profile[c].Mean, circle.Degrees.Middle(least, most))
+	}
+	return profile
+}
+
+// moments sums the differences of the values, times scale, from each cluster's entry of
+// about. Unless period is 0, a difference goes the shorter way round.
+func (f *Fit) moments(env *work.Env, name string, values []float64, scale float64, about []float64, period circle.Period) []Feature {
 	sums := make([][3]float64, len(about))
 	for i, x := range values {
 		if i%problem.Grain == 0 && env.Err() != nil {
@@ -108,6 +154,9 @@ func (f *Fit) numbers(env *work.Env, name string, value func(item int) float64) 
 		for e, w := range weights {
 			c := clusters[e]
 			w, d, s := w*share, x-about[c], &sums[c]
+			if period != 0 {
+				d = period.Near(d, 0)
+			}
 			s[0] += w
 			s[1] += w * d
 			s[2] += w * d * d
