@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/sqlcluster/sqlcluster/engine"
@@ -99,5 +100,36 @@ func TestRepeatedRowsAreOrdinary(t *testing.T) {
 	}
 	for _, few := range [][]float64{{}, {4}, {4, 4}, {4, 5}} {
 		expectClose(t, "few rows", Answer(t, engine.Anomalies, NumberTable(few), ""), slices.Repeat([]float64{1}, len(few)))
+	}
+}
+
+// A column of codes counts for little or nothing beside columns that it says little about.
+func TestWildValuesOfADiscountedColumnStayFarAway(t *testing.T) {
+	for _, follows := range []float64{0, 0.3} {
+		s := DrawRows(1, 1000, 1, func(rng *rand.Rand, _ int) []float64 {
+			age, quantity := rng.NormFloat64(), 1+rng.IntN(4)
+			if rng.Float64() < follows {
+				quantity = 1 + int(min(max(age+2, 0), 3))
+			}
+			return []float64{math.Exp(4 + rng.NormFloat64()/2), 40 + 10*age, float64(quantity)}
+		})
+		scores := Answer(t, engine.Anomalies, s.WithRow(0, 55, 40, 5000).Table, "")
+		if top := slices.Index(scores, slices.Max(scores)); top != 1000 {
+			t.Errorf("following %g: the top anomaly is row %d", follows, top)
+		}
+
+		r := FitSound(t, s.Table, "k=1")
+		treatment, _ := SummaryValue(r, "column:"+s.Columns[2].Name).(string)
+		if !strings.Contains(treatment, "unrelated") && !strings.Contains(treatment, "counts") {
+			t.Fatalf("following %g: the column is not discounted: %s", follows, treatment)
+		}
+		var model engine.Model
+		if err := model.UnmarshalBinary(mustMarshal(t, r.Model)); err != nil {
+			t.Fatal(err)
+		}
+		rows := NumberTable([]float64{55, 55, 55, 55}, []float64{40, 40, 40, 40}, []float64{2, 3, 30, -1e9})
+		if w, err := model.Predict(t.Context(), rows, 1); err != nil || !SameBits(w, []float64{1, 1, math.NaN(), math.NaN()}) {
+			t.Errorf("following %g: weights %v; %v", follows, w, err)
+		}
 	}
 }

@@ -85,8 +85,8 @@ func TestDamagedModelsAreRefused(t *testing.T) {
 			t.Fatalf("a model cut at byte %d passed with a fresh checksum", at)
 		}
 	}
-	data[len("FZMD")] = 3 // the version follows the magic
-	ExpectError(t, new(engine.Model).UnmarshalBinary(data), "the model has format 3, and this version reads up to format 2")
+	data[len("FZMD")] = 4 // the version follows the magic
+	ExpectError(t, new(engine.Model).UnmarshalBinary(data), "the model has format 4, and this version reads up to format 3")
 }
 
 func sealed(body []byte) []byte {

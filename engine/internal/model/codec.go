@@ -19,20 +19,22 @@ import (
 
 // An encoded model is magic, a version byte, the transform, k, whether it is hard,
 // the number of points, each point, and a CRC-32 of all that. Version 2 has the
-// neighbours, the radius and the point of each item before the CRC.
+// neighbours, the radius and the point of each item before the CRC. Version 3 adds
+// only to the transform, and a model is written in the oldest version that can hold it.
 //
 // A point is its float32 coordinates and any rest, then the clusters in which it
 // has any weight, then those weights as float64 unless there is only one. An
 // outlier has none. The clusters are a bitmap, or where weights are sparse a list.
 const (
 	magic   = "FZMD"
-	version = 2
+	version = 3
 )
 
 // Encode returns the bytes that [Decode] reads.
 func (m *Model) Encode() []byte {
-	w := wire.Writer{Data: append([]byte(magic), version)}
-	m.Transform.Write(&w)
+	format := m.Transform.Format()
+	w := wire.Writer{Data: append([]byte(magic), byte(format))}
+	m.Transform.Write(&w, format)
 	w.Int(m.Weights.K)
 	w.Bool(m.hard)
 	w.Int(m.Points.N)

@@ -6,8 +6,17 @@ import (
 	"github.com/sqlcluster/sqlcluster/engine/internal/wire"
 )
 
-// Write stores the transform in format 2, which adds Literal and the Stretch of each axis.
-func (t *Transform) Write(w *wire.Writer) {
+// Format returns the oldest format that can hold the transform, and that is still written.
+// Format 2 adds Literal and the Stretch of each axis, and format 3 each Fence.
+func (t *Transform) Format() int {
+	if slices.ContainsFunc(t.Columns, func(c Coding) bool { return c.Fence != nil }) {
+		return 3
+	}
+	return 2
+}
+
+// Write stores the transform in a format that can hold it.
+func (t *Transform) Write(w *wire.Writer, format int) {
 	w.Text(t.Missing)
 	w.Text(t.Metric)
 	w.Int(len(t.Columns))
@@ -32,10 +41,21 @@ func (t *Transform) Write(w *wire.Writer) {
 			w.Float64(a.Stretch)
 		}
 		w.Floats(c.Fill)
+		if format >= 3 {
+			c.Fence.write(w)
+		}
 	}
 	w.Floats(t.Origin)
 	w.Floats(t.Whiten)
 	w.Bool(t.Literal)
+}
+
+func (f *Fence) write(w *wire.Writer) {
+	if w.Bool(f != nil); f != nil {
+		w.Float64(f.Lo)
+		w.Float64(f.Hi)
+		w.Float64(f.Factor)
+	}
 }
 
 // ReadTransform loads a transform, which is safe to apply unless r.Err is set.
@@ -81,6 +101,9 @@ func (c *Coding) read(r *wire.Reader, format int) {
 		}
 	}
 	c.Fill = r.Floats()
+	if format >= 3 && r.Bool() {
+		c.Fence = &Fence{Lo: r.Float64(), Hi: r.Float64(), Factor: r.Float64()}
+	}
 	dim := max(c.Width, 1)
 	r.Require((c.Kind == Vectors) == (c.Width > 0) && (len(c.Axes) <= 1 || len(c.Axes) == dim) && (c.Fill == nil || len(c.Fill) == dim),
 		"a column's scale does not fit its length")

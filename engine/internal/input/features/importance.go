@@ -38,6 +38,9 @@ func (t *Table) matchImportance(given map[string]float64) ([]float64, error) {
 // multiply scales every difference in a column.
 func (c *Coding) multiply(factor float64) {
 	c.Step *= factor
+	if c.Fence != nil {
+		c.Fence.Factor *= factor
+	}
 	for a := range c.Axes {
 		if axis := &c.Axes[a]; axis.Stretch != 0 {
 			axis.Stretch *= factor

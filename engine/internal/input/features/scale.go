@@ -183,8 +183,22 @@ func (l *Learned) discount(env *work.Env) error {
 			if l.shares[j] = math.Sqrt(sums[at] / full); l.shares[j] < leastShare {
 				l.shares[j] = 0
 			}
-			l.Columns[j].multiply(l.shares[j])
+			l.discountColumn(j)
 		}
 	}
 	return nil
+}
+
+// discountColumn applies a column's share to all but its wild values, which are
+// no code or rating: a quantity of 5,000 among those of 1 to 4 stays far away.
+func (l *Learned) discountColumn(j int) {
+	c := &l.Columns[j]
+	var wild *Fence
+	if c.Kind == Numbers {
+		s := l.spreads[j][0]
+		gap := fence * (s.hi - s.lo)
+		wild = &Fence{Lo: s.lo - gap, Hi: s.hi + gap, Factor: c.Axes[0].Factor}
+	}
+	c.multiply(l.shares[j])
+	c.Fence = wild
 }

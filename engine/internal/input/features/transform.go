@@ -38,6 +38,8 @@ type Coding struct {
 	// Axes scales a number, a whole vector, or each coordinate of a vector. It
 	// is empty for a column that has no effect.
 	Axes []Axis
+	// Fence is nil unless the column is of numbers and was discounted.
+	Fence *Fence
 	// Fill replaces a missing number or vector under missing=mean.
 	Fill []float64
 
@@ -48,6 +50,19 @@ type Coding struct {
 
 // Axis maps x to y = (x·Pre − Shift)·Factor, and then to Stretch·asinh(y) unless Stretch is 0.
 type Axis struct{ Pre, Shift, Factor, Stretch float64 }
+
+// Fence keeps the wild values of a discounted column far away. A value outside
+// Lo to Hi, once it is multiplied by the axis's Pre, has this Factor in place of the axis's.
+type Fence struct{ Lo, Hi, Factor float64 }
+
+// scale returns the coordinate of a number.
+func (c *Coding) scale(x float64) float64 {
+	axis := c.Axes[0]
+	if f := c.Fence; f != nil && (x*axis.Pre < f.Lo || x*axis.Pre > f.Hi) {
+		axis.Factor = f.Factor
+	}
+	return axis.apply(x)
+}
 
 // apply rounds the product, so that processors that fuse it with the
 // subtraction give the same point.
@@ -232,13 +247,12 @@ func (e *encoder) fill(block []float64, rows []int32, ok []bool) fault {
 		switch {
 		case c.dim() == 0:
 		case c.Kind == Numbers:
-			axis := c.Axes[0]
 			for r, i := range rows {
 				x := column.Numbers[i]
 				if math.IsNaN(x) && c.Fill != nil {
 					x = c.Fill[0]
 				}
-				block[r*e.raw+at] = axis.apply(x)
+				block[r*e.raw+at] = c.scale(x)
 			}
 		case c.Kind == Vectors:
 			for r, i := range rows {
