@@ -17,7 +17,7 @@ func FromTable(env *work.Env, table *features.Table, weights []float64, opts pro
 	env.Held += table.Bytes() + 8*int64(len(weights))
 	learned, err := features.Learn(env, table, features.Settings{
 		Missing: opts.Missing, Scale: opts.Scale, Metric: opts.Metric, KeepOrigin: opts.Kernel == "linear", Importance: opts.Importance,
-		Literal: opts.Radius > 0, GivenUp: opts.SkipProfile && large.Given(env.Ctx),
+		Radius: opts.Radius, GivenUp: opts.SkipProfile && large.Given(env.Ctx),
 	})
 	if err != nil {
 		return nil, err

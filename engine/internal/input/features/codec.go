@@ -7,13 +7,16 @@ import (
 )
 
 // Format returns the oldest format that can hold the transform, and that is still written.
-// Format 2 adds Literal and the Stretch of each axis, and format 3 each Fence.
+// Format 2 adds Literal and the Stretch of each axis, and format 3 Precise and each Fence.
 func (t *Transform) Format() int {
-	if slices.ContainsFunc(t.Columns, func(c Coding) bool { return c.Fence != nil }) {
+	if t.Precise != t.preciseBefore3() || slices.ContainsFunc(t.Columns, func(c Coding) bool { return c.Fence != nil }) {
 		return 3
 	}
 	return 2
 }
+
+// preciseBefore3 is what the formats that do not store Precise take it to be.
+func (t *Transform) preciseBefore3() bool { return t.Literal && t.Dim() <= 16 }
 
 // Write stores the transform in a format that can hold it.
 func (t *Transform) Write(w *wire.Writer, format int) {
@@ -48,6 +51,9 @@ func (t *Transform) Write(w *wire.Writer, format int) {
 	w.Floats(t.Origin)
 	w.Floats(t.Whiten)
 	w.Bool(t.Literal)
+	if format >= 3 {
+		w.Bool(t.Precise)
+	}
 }
 
 func (f *Fence) write(w *wire.Writer) {
@@ -78,6 +84,11 @@ func ReadTransform(r *wire.Reader, format int) *Transform {
 	r.Require(t.Whiten == nil || t.Metric == "mahalanobis" && len(t.Whiten) <= raw*raw && len(t.Whiten)%raw == 0,
 		"its whitening does not fit its columns")
 	r.Require(t.Origin == nil || sphere && r.Err == nil && len(t.Origin) == t.Dim(), "its origin does not fit its columns")
+	if format >= 3 {
+		t.Precise = r.Bool()
+	} else if r.Err == nil {
+		t.Precise = t.preciseBefore3()
+	}
 	return t
 }
 

@@ -16,8 +16,8 @@ type Settings struct {
 	KeepOrigin bool
 	// Importance multiplies the differences in the columns that it names.
 	Importance map[string]float64
-	// Literal says that distances will be held against a given length.
-	Literal bool
+	// Radius is the length that distances will be held against, or 0.
+	Radius float64
 	// GivenUp says that the table's vectors will not be read again, and may be overwritten.
 	GivenUp bool
 }
@@ -50,7 +50,7 @@ type Learned struct {
 // Learn chooses the transform for a table.
 func Learn(env *work.Env, t *Table, s Settings) (*Learned, error) {
 	l := &Learned{
-		Transform: &Transform{Missing: s.Missing, Metric: s.Metric, Literal: s.Literal, Columns: make([]Coding, len(t.Columns))},
+		Transform: &Transform{Missing: s.Missing, Metric: s.Metric, Literal: s.Radius > 0, Columns: make([]Coding, len(t.Columns))},
 		Scale:     s.Scale, Unit: 1, table: t, settings: s, shares: slices.Repeat([]float64{1}, len(t.Columns)),
 	}
 	samples := 9 * int64(len(t.Columns)) * int64(min(t.Rows, sampleRows))
@@ -93,7 +93,11 @@ func Learn(env *work.Env, t *Table, s Settings) (*Learned, error) {
 		return nil, err
 	}
 	l.warnOfColumns()
-	return l, l.learnMetric(env)
+	if err := l.learnMetric(env); err != nil {
+		return nil, err
+	}
+	l.Precise = l.needsRest()
+	return l, nil
 }
 
 // centred reports whether only the differences between rows matter.

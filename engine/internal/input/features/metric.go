@@ -55,18 +55,6 @@ func (t *Transform) embed(raw, mapped []float64) []float64 {
 	return mapped
 }
 
-// Chord returns the distance between two points whose rows are a given distance
-// apart in the metric. That of cosine and correlation is 1 minus the similarity.
-func (l *Learned) Chord(distance float64) float64 {
-	switch {
-	case l.angular():
-		return math.Sqrt(2 * min(distance, 2))
-	case l.Metric == "haversine":
-		return 2 * earthRadius * math.Sin(min(distance/earthRadius, math.Pi)/2)
-	}
-	return distance * l.Unit
-}
-
 // direction scales v to length 1, about its own mean if centre is set, and
 // reports whether it could.
 func direction(v []float64, centre bool) bool {

@@ -32,12 +32,12 @@ func (l *Learned) Nodes(env *work.Env) (*Nodes, error) {
 // long vectors that is given up becomes the points.
 func (l *Learned) room(env *work.Env, givenUp bool) (*space.Points, error) {
 	c, rows := &l.table.Columns[0], len(l.rows)
-	reused := givenUp && len(l.Columns) == 1 && c.Width > ShortVector && c.Width == l.Dim() && rows == l.table.Rows
+	reused := givenUp && !l.Precise && len(l.Columns) == 1 && c.Width > ShortVector && c.Width == l.Dim() && rows == l.table.Rows
 	own := int64(4 * l.Dim())
 	switch {
 	case reused:
 		own = 0
-	case l.precise():
+	case l.Precise:
 		own *= 2
 	}
 	// Each row also needs two sort keys, a count and three indices.

@@ -20,14 +20,11 @@ type Transform struct {
 	Origin []float64
 	// Whiten, if not nil, has a row of raw coordinates per coordinate of a point.
 	Whiten []float64
-	// Literal says that distances will be held against a given length. Points of
-	// up to preciseDim coordinates then have a Rest.
+	// Literal says that distances will be held against a given length.
 	Literal bool
+	// Precise says that points have a Rest.
+	Precise bool
 }
-
-// preciseDim is the most coordinates that are worth twice the memory. Among
-// more, no one difference is a large part of a distance.
-const preciseDim = 16
 
 // Coding is the treatment of one column.
 type Coding struct {
@@ -117,13 +114,11 @@ func (t *Transform) Dim() int {
 func (t *Transform) NewPoints(n int) *space.Points {
 	dim := t.Dim()
 	p := &space.Points{N: n, Dim: dim, X: large.Make[float32](n * dim), Manhattan: t.Metric == "manhattan"}
-	if t.precise() {
+	if t.Precise {
 		p.Rest = make([]float32, n*dim)
 	}
 	return p
 }
-
-func (t *Transform) precise() bool { return t.Literal && t.Dim() <= preciseDim }
 
 // Apply places every row of a table of new rows. ok is false for a row that has
 // no place: one that the rule for missing values skips, or that has no direction.

@@ -216,3 +216,54 @@ func TestInterruptsAndMemory(t *testing.T) {
 	_, err = FitText(t, table, "radius=0.0001 max_memory=4MB")
 	ExpectError(t, err, "max_memory is 4MB")
 }
+
+// Pairs lie five parts in a million inside or outside a radius that is tiny beside the spread of the rows.
+func TestASmallRadiusHoldsInManyDimensions(t *testing.T) {
+	const pairs = 100
+	for _, dim := range []int{16, 17, 40} {
+		var last []float64
+		drawn := 0
+		s := DrawRows(uint64(dim), 2*pairs, 2, func(rng *rand.Rand, second int) []float64 {
+			row := make([]float64, dim)
+			for a := range row {
+				row[a] = rng.NormFloat64()
+			}
+			if second == 1 {
+				floats.Scale(1e-3*(1+5e-6*float64(drawn%2*2-1))/floats.Norm(row, 2), row)
+				floats.Add(row, last)
+				drawn++
+			}
+			last = row
+			return row
+		})
+		r := expectBruteForce(t, s, "euclidean", 1e-3)
+		if r.K != pairs*3/2 {
+			t.Errorf("%d columns: %d clusters", dim, r.K)
+		}
+		var model engine.Model
+		if stored, _ := r.Model.MarshalBinary(); model.UnmarshalBinary(stored) != nil {
+			t.Fatalf("%d columns: the model does not decode", dim)
+		}
+		if again, err := model.PredictSparse(t.Context(), s.Table, 0); err != nil || !slices.Equal(again.Clusters, r.Labels) {
+			t.Errorf("%d columns: the rows of the fit are predicted differently; %v", dim, err)
+		}
+
+		// A vector is rounded as it is given, so each pair is tried with its own angle as the radius.
+		vectors := s.AsVectors()
+		row := func(i int) (row []float64) {
+			for _, x := range vectors.Columns[0].Vectors[i*dim:][:dim] {
+				row = append(row, float64(x))
+			}
+			return row
+		}
+		for i := 0; i < 20; i += 2 {
+			apart := metrics["cosine"](row(i), row(i+1))
+			for factor, joined := range map[float64]bool{1 + 5e-6: true, 1 - 5e-6: false} {
+				r := FitSound(t, vectors.Table, fmt.Sprint("metric=cosine radius=", apart*factor))
+				if (r.Labels[i] == r.Labels[i+1]) != joined {
+					t.Errorf("vectors of %d: a radius of %g times their distance gives labels %v", dim, factor, r.Labels[i:i+2])
+				}
+			}
+		}
+	}
+}
