@@ -82,6 +82,14 @@ func (g constraints) query() string {
 	return counted + "$F AS f WHERE " + g.condition(false) + " GROUP BY 1, 2"
 }
 
+// sameRows returns a step of a script, which expects a query to give the same rows with either table for $F.
+func sameRows(query, got, want string) string {
+	return fmt.Sprintf("WITH got AS MATERIALIZED (%s), want AS MATERIALIZED (%s) "+
+		"SELECT 'extra', * FROM (SELECT * FROM got EXCEPT SELECT * FROM want) UNION ALL "+
+		"SELECT 'lost', * FROM (SELECT * FROM want EXCEPT SELECT * FROM got);\n-- expect nothing\n",
+		strings.ReplaceAll(query, "$F", got), strings.ReplaceAll(query, "$F", want))
+}
+
 func TestConstraintsFindWhatTheyFindInAPlainCopy(t *testing.T) {
 	var script strings.Builder
 	var columns, arguments string
@@ -112,10 +120,7 @@ func TestConstraintsFindWhatTheyFindInAPlainCopy(t *testing.T) {
 			queries = append(queries, g.query())
 		}
 		for _, query := range queries {
-			fmt.Fprintf(&script, "WITH got AS MATERIALIZED (%s), want AS MATERIALIZED (%s) "+
-				"SELECT 'extra', * FROM (SELECT * FROM got EXCEPT SELECT * FROM want) UNION ALL "+
-				"SELECT 'lost', * FROM (SELECT * FROM want EXCEPT SELECT * FROM got);\n-- expect nothing\n",
-				strings.ReplaceAll(query, "$F", table), strings.ReplaceAll(query, "$F", plain))
+			script.WriteString(sameRows(query, table, plain))
 		}
 	}
 	sqltest.RunInBoth(t, script.String())

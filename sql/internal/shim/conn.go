@@ -132,7 +132,11 @@ func (c *Conn) Add(f Function) error {
 	defer C.free(unsafe.Pointer(declaration))
 	var list strings.Builder
 	for _, column := range f.Hidden {
-		list.WriteString(column + " ,")
+		// SQLite takes the affinity from the type before it strikes out HIDDEN, and that word alone gives NUMERIC.
+		if !strings.Contains(column, " ") {
+			column += " BLOB"
+		}
+		list.WriteString(column + ",")
 	}
 	hidden := C.CString(list.String())
 	defer C.free(unsafe.Pointer(hidden))
