@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/sqlcluster/sqlcluster/sql/internal/catalog"
 	"github.com/sqlcluster/sqlcluster/sql/internal/request"
@@ -108,7 +109,7 @@ func (m models) Check(schema, name string) error {
 	defer stored.Close()
 	for _, f := range functions() {
 		if listings[f.name] != nil && !stored.Predates(f.name) {
-			if _, err := stored.Listing(f.name, f.columnNames()); err != nil {
+			if _, err := stored.Listing(f.name, slices.Concat(f.declarations())); err != nil {
 				return err
 			}
 		}
@@ -231,7 +232,7 @@ func (m models) save(place store.Place, c *clustering, write func(*store.Content
 // storedListing answers one of [listings] from a model, and closes the model.
 func storedListing(m *store.Model, f *function) (shim.Stream, error) {
 	defer m.Close()
-	columns := f.columnNames()
+	columns := slices.Concat(f.declarations())
 	values, err := m.Listing(f.name, columns)
 	page := shim.Page{Width: len(columns), Values: values}
 	return reclaiming{shim.Single(page), values.Size()}, cmp.Or(err, f.checkListing(&page, m.K > 0))

@@ -169,8 +169,8 @@ func (p Place) LastLineage() (int64, error) {
 }
 
 // scan passes the rows of a query to take, a batch at a time.
-func (m *Model) scan(query string, take func(batch *cell.List) error, parameters ...any) error {
-	statement, err := m.Conn.Prepare(query)
+func (p Place) scan(query string, take func(batch *cell.List) error, parameters ...any) error {
+	statement, err := p.Conn.Prepare(query)
 	if err != nil {
 		return err
 	}
@@ -188,47 +188,4 @@ func (m *Model) scan(query string, take func(batch *cell.List) error, parameters
 // joinGroups is the SQL that gives the table of items, as i, that of the groups, as g.
 func (m *Model) joinGroups() string {
 	return " LEFT JOIN " + m.table(groupsTable) + " AS g ON g.by_number = i.by_number"
-}
-
-// Predates reports whether a table function is newer than the model.
-func (m *Model) Predates(listing string) bool {
-	_, kept := m.meta[linesOf(listing)]
-	return !kept && m.format < format
-}
-
-// Listing returns the rows that were kept for a table function. A column that
-// was not kept is NULL throughout.
-func (m *Model) Listing(name string, columns []string) (values cell.List, err error) {
-	if m.Predates(name) {
-		return values, fmt.Errorf("model %q is older than this function; rebuild it", m.Name)
-	}
-	lines, err := m.integer(linesOf(name), 0, math.MaxInt32)
-	if err != nil {
-		return values, err
-	}
-	broken := m.damaged(factsTable, "does not hold the %d whole rows of %s", lines, name)
-	// Every line must have the names of the first.
-	var names []string
-	line, next := 0, 0
-	err = m.scan("SELECT line, name, value FROM "+m.table(factsTable)+" WHERE listing = ? ORDER BY line, name", func(batch *cell.List) error {
-		for at := 0; at < batch.Len(); at, next = at+3, next+1 {
-			if cell.Compare(batch.At(at), cell.Int(line+1)) == 0 && next == len(names) {
-				line, next, values.Cells = line+1, 0, append(values.Cells, make([]cell.Cell, len(columns))...)
-			}
-			if line == 1 {
-				names = append(names, batch.At(at+1).Text())
-			}
-			if cell.Compare(batch.At(at), cell.Int(line)) != 0 || next >= len(names) || names[next] != string(batch.At(at+1).Bytes) {
-				return broken
-			}
-			if column := slices.Index(columns, names[next]); column >= 0 {
-				values.Set((line-1)*len(columns)+column, batch.At(at+2))
-			}
-		}
-		return nil
-	}, name)
-	if err == nil && (line != lines || next != len(names)) {
-		err = broken
-	}
-	return values, err
 }

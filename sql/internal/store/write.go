@@ -32,13 +32,6 @@ type Origin struct {
 	By string `json:"by,omitempty"`
 }
 
-// Listing is the rows of a table function that is not about single items.
-type Listing struct {
-	Name    string
-	Columns []string
-	Values  cell.List
-}
-
 // Group is the clustering of one value of by=, or without that option of the whole source.
 type Group struct {
 	Value  cell.Value
@@ -115,8 +108,16 @@ func (p Place) Write(c *Contents) error {
 
 	meta := func(name string, value any) { tables[metaTable].add(cell.String(name), cell.Of(value)) }
 	for _, l := range c.Listings {
-		meta(linesOf(l.Name), l.Values.Len()/len(l.Columns))
 		l.write(tables[factsTable])
+		if tables[factsTable].flush(); failure != nil {
+			return failure
+		}
+		digest, err := p.digestFacts(l.Name)
+		if err != nil {
+			return err
+		}
+		meta(linesOf(l.Name), l.Values.Len()/len(l.Columns))
+		meta(checksumOf(l.Name), digest)
 	}
 	k, axes := 0, 0
 	for number, g := range c.Groups {
@@ -142,24 +143,6 @@ func (p Place) Write(c *Contents) error {
 	}
 	return failure
 }
-
-// write leaves out a column that is NULL throughout.
-func (l *Listing) write(facts *inserter) {
-	width, name := len(l.Columns), cell.String(l.Name)
-	kept := make([]cell.Value, width)
-	for i, c := range l.Values.Cells {
-		if c.Type != cell.Null && kept[i%width].Type == cell.Null {
-			kept[i%width] = cell.String(l.Columns[i%width])
-		}
-	}
-	for i := 0; i < l.Values.Len() && *facts.failure == nil; i++ {
-		if kept[i%width].Type != cell.Null {
-			facts.add(name, cell.Int(i/width+1), kept[i%width], l.Values.At(i))
-		}
-	}
-}
-
-func linesOf(listing string) string { return "lines of " + listing }
 
 func checksum(predictor []byte) string {
 	sum := sha256.Sum256(predictor)
