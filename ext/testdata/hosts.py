@@ -63,6 +63,11 @@ class Hosts(unittest.TestCase):
         first = db.execute(LABELS).fetchall()
         db.load_extension(LIBRARY)
         self.assertEqual(db.execute(LABELS).fetchall(), first)
+        cursor = db.execute(LABELS)
+        begun = cursor.fetchmany(5)
+        db.load_extension(LIBRARY)
+        self.assertEqual(begun + cursor.fetchall(), first)
+        self.assertEqual(db.execute(LABELS).fetchall(), first)
         db.close()
 
     def test_a_second_copy_of_sqlite_is_refused(self):

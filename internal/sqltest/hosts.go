@@ -102,7 +102,7 @@ func Shell(t testing.TB, database, input string) string {
 	shell.Stdin = strings.NewReader(".load '" + Library(t) + "'\n" + input + "\n")
 	out, err := shell.CombinedOutput()
 	text := string(out)
-	if strings.Contains(text, "needs SQLite 3.40.1") || strings.Contains(text, `unknown command or invalid arguments:  "load"`) {
+	if strings.Contains(text, "fuzzycluster needs SQLite") || strings.Contains(text, `unknown command or invalid arguments:  "load"`) {
 		Lack(t, "this sqlite3 cannot load the library: "+text[:min(len(text), 200)])
 	}
 	if code := shell.ProcessState.ExitCode(); code != 0 && code != 1 || strings.Contains(text, "Sanitizer") {

@@ -6,8 +6,8 @@
 #include "_cgo_export.h"
 #include "shim.h"
 
-/* The oldest SQLite that is tested. Nothing newer is called. */
-#define OLDEST_SQLITE 3040001
+/* The oldest SQLite that is accepted. Nothing newer is called. */
+#define OLDEST_SQLITE 3040000
 
 SQLITE_EXTENSION_INIT1
 
@@ -112,7 +112,7 @@ int fc_register(sqlite3 *db, char **error, const sqlite3_api_routines *api) {
   if (getpid() != go_process) {
     refusal = forked;
   } else if (api->libversion_number() < OLDEST_SQLITE) {
-    refusal = "fuzzycluster needs SQLite 3.40.1 or newer";
+    refusal = "fuzzycluster needs SQLite 3.40.0 or newer";
   } else if (!adopt(api)) {
     refusal = "fuzzycluster is already loaded into another copy of SQLite in this process";
   }
@@ -122,7 +122,13 @@ int fc_register(sqlite3 *db, char **error, const sqlite3_api_routines *api) {
   }
 
   int code = sqlite3_create_collation(db, FC_SECOND_COLLATION, SQLITE_UTF8, NULL, compare_bytes);
-  if (code) return code;
+  /* SQLite is busy only if the collation is there already, and a statement is running.
+  ** The library is then loaded, and nothing of it may be replaced, or need be. */
+  if (code == SQLITE_BUSY) return SQLITE_OK;
+  if (code) {
+    if (error) *error = sqlite3_mprintf("%s", sqlite3_errmsg(db));
+    return code;
+  }
   fc_conn *conn = sqlite3_malloc(sizeof *conn);
   if (!conn) return SQLITE_NOMEM;
   *conn = (fc_conn){.db = db, .references = 1};
