@@ -135,9 +135,9 @@ test-portable:
 	GODEBUG=cpu.avx512f=off $(GO) test -count=1 $(KERNELS)
 	GODEBUG=cpu.avx2=off $(GO) test -count=1 $(KERNELS) ./engine/internal/kernel/neighbors
 
-# The detector is slow, so it gets the tests of threads, groups, connections and interrupts.
+# The detector is slow, so of the engine it gets only the tests of threads, groups and interrupts.
 test-race: $(LIBRARY)
-	CGO_CFLAGS=-O1 $(TEST) -race ./sql ./sql/driver -run 'Connection|Interrupt|Panic|Reader|Cache|LoadedOnce|ByGroup|Progress'
+	CGO_CFLAGS=-O1 $(TEST) -race ./sql/...
 	CGO_CFLAGS=-O1 $(TEST) -race ./engine/... -run 'Thread|Concurren|TestIndex|TestGroups|Cancel|Progress'
 
 test-sanitize:
