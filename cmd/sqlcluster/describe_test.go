@@ -232,6 +232,17 @@ func TestDatesAndWordsAreShownAsSuch(t *testing.T) {
 	f.contains(f.ok("t.csv", ".cluster x paid k=2"), "high paid: 1.00", "↑ paid")
 }
 
+func TestPlacesAreDescribedAcrossTheDateLine(t *testing.T) {
+	f := newFolder(t, table("lat,lon", 300, func(i int, random *rand.Rand) string {
+		return fmt.Sprintf("%.3f,%.3f", -18+random.NormFloat64(), []float64{172, 172, -170}[i%3]+random.NormFloat64()/20)
+	}))
+	summary := f.ok("t.csv", ".cluster t metric=haversine radius=500")
+	f.contains(summary, "western lon: 172.0 (overall 178.0)", "eastern lon: -170.0 (overall 178.0)")
+	if !regexp.MustCompile(` 172 +lon → +190\n`).MatchString(summary) {
+		t.Errorf("the axis does not run across the date line:\n%s", summary)
+	}
+}
+
 func TestRadiusAndVeryManyClusters(t *testing.T) {
 	f := newFolder(t, table("kind,x,y", 12000, func(i int, _ *rand.Rand) string {
 		return fmt.Sprint([]string{"a", "b", "b", "b"}[i%4], ",", max(0, i-200)*3, ",", i%2)

@@ -78,6 +78,9 @@ func (c *Clustering) showRows(ctx context.Context) (err error) {
 		if len(names) > 2 && c.hasLongTail(name) {
 			shortenTail(s.Points, j)
 		}
+		if at := slices.IndexFunc(c.Features, func(f Feature) bool { return f.Name == name }); c.isLongitude(at) {
+			closeDateLine(s.Points, j, c.Features[at].Mean)
+		}
 	}
 	c.nameMembers(c.remoteness(scaled))
 	if err := s.ShowFeatures(ctx, names, scaled); err != nil || len(names) <= 2 {

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/text"
+	"github.com/sqlcluster/sqlcluster/internal/circle"
 )
 
 // Feature describes a column, a vector's element or a category.
@@ -64,6 +65,7 @@ func (f Feature) Average() string {
 // loadProfile keeps the profiles of the described clusters, and pools those of all.
 func (c *Clustering) loadProfile(ctx context.Context) error {
 	index, described := map[string]int{}, c.Described()
+	var longitudes []Feature
 	err := c.each(ctx, "cluster, feature, mean, stddev", "fuzzy_profile", func(v []any) {
 		name := text.Value(v[1])
 		at, known := index[name]
@@ -79,7 +81,12 @@ func (c *Clustering) loadProfile(ctx context.Context) error {
 			}
 		}
 		if i, mean := c.cluster(v[0]), figure(v[2]); i >= 0 && !math.IsNaN(mean) {
-			if c.Features[at].pool(mean, figure(v[3]), c.Clusters[i].mass); i < len(described) {
+			if c.isLongitude(at) {
+				longitudes = append(longitudes, Feature{Mean: mean, StdDev: figure(v[3]), mass: c.Clusters[i].mass})
+			} else {
+				c.Features[at].pool(mean, figure(v[3]), c.Clusters[i].mass)
+			}
+			if i < len(described) {
 				described[i].Profile[at].Mean, described[i].Profile[at].StdDev = mean, figure(v[3])
 			}
 		}
@@ -91,6 +98,8 @@ func (c *Clustering) loadProfile(ctx context.Context) error {
 	for at := range c.Features {
 		if f := &c.Features[at]; f.Share {
 			f.pool(0, 0, mass-f.mass)
+		} else if c.isLongitude(at) {
+			f.poolLongitudes(longitudes)
 		}
 		c.findShifts(at)
 	}
@@ -133,7 +142,11 @@ func (c *Clustering) findShifts(at int) {
 	var parts []Cluster
 	for _, cluster := range c.Described() {
 		if f := &cluster.Profile[at]; !math.IsNaN(f.Mean) {
-			f.Shift, f.spread, parts = (f.Mean-all.Mean)/all.StdDev, all.StdDev, append(parts, cluster)
+			offset := f.Mean - all.Mean
+			if c.isLongitude(at) {
+				offset = circle.Degrees.Near(offset, 0)
+			}
+			f.Shift, f.spread, parts = offset/all.StdDev, all.StdDev, append(parts, cluster)
 		}
 	}
 	if c.hasLongTail(all.Name) && all.Mean > 0 {
@@ -211,9 +224,14 @@ func (c *Clustering) Traits(i, limit int) []string {
 	var traits []string
 	for _, at := range order[:min(limit, len(order))] {
 		f, level := cluster.Profile[at], "high "
-		if f.Share {
+		switch {
+		case f.Share:
 			level = ""
-		} else if f.Shift < 0 {
+		case c.isLongitude(at) && f.Shift < 0:
+			level = "western "
+		case c.isLongitude(at):
+			level = "eastern "
+		case f.Shift < 0:
 			level = "low "
 		}
 		traits = append(traits, level+text.Line(f.Name)+": "+f.Average()+overall+c.Features[at].Average()+")")
