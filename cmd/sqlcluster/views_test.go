@@ -10,12 +10,14 @@ import (
 	"io"
 	"math/rand/v2"
 	"os"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/palette"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/report"
+	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/script"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/text"
 )
 
@@ -215,4 +217,26 @@ func TestReportSamplesButKeepsSmallClusters(t *testing.T) {
 		t.Errorf("drew %d and %d points", large, small)
 	}
 	f.contains(page, "of the 15,000 rows are drawn")
+}
+
+func TestWhatIsShownToBeCopiedRunsWhateverTheNames(t *testing.T) {
+	cases := [][2]string{{"t\xff", "x"}} // a table and a column
+	for _, odd := range []string{"\x1b[2J", "\t'\"\\", "\r\n", "\u202e"} {
+		cases = append(cases, [2]string{"t", "x" + odd}, [2]string{"t" + odd, "x"})
+	}
+	for _, names := range cases {
+		f := newFolder(t, blobs(9, 20, 20))
+		setup := "CREATE TEMP TABLE " + text.Name(names[0]) + " AS SELECT x AS " + text.Name(names[1]) + ", y FROM main.t"
+		summary := f.ok("t.csv", setup, ".cluster "+script.Word(names[0])+" "+script.Word(names[1])+" y k=2")
+		shown := regexp.MustCompile(`(?s)\n *(\.export [^\n]*)\n *or in SQL\n(.*)`).FindStringSubmatch(summary)
+		if shown == nil {
+			t.Fatalf("%q: no commands in %s", names, summary)
+		}
+		if rows := strings.Count(f.ok("t.csv", setup, shown[1], shown[2]), "|ok\n"); rows != 40 {
+			t.Errorf("%q: %s gives %d rows", names, shown[2], rows)
+		}
+		if rows := strings.Count(f.read("clusters.csv"), ",ok"); rows != 40 {
+			t.Errorf("%q: %s writes %d rows", names, shown[1], rows)
+		}
+	}
 }

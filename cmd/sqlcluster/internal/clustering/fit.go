@@ -143,7 +143,7 @@ func call(function string, args []string) string {
 func literals(args []string) []string {
 	quoted := make([]string, len(args))
 	for i, arg := range args {
-		quoted[i] = text.Literal(arg)
+		quoted[i] = text.ShownLiteral(arg)
 	}
 	return quoted
 }

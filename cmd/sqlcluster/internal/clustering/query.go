@@ -28,28 +28,10 @@ func (f *Fit) Added() (names, renamed []string) {
 // of [Fit.Added], in lines of about width cells. Of a network, or of a model whose
 // source has gone, it gives each item. A row that a model has not seen has no status.
 func (f *Fit) Query(width int) string {
-	labels := func(start string) string {
-		lines := []string{start + "fuzzy_labels("}
-		for i, literal := range literals(f.Request.Args()) {
-			last := &lines[len(lines)-1]
-			switch {
-			case i == 0:
-				*last += literal
-			case text.Width(*last+literal)+len(", ) AS f") <= width:
-				*last += ", " + literal
-			default:
-				*last += ","
-				lines = append(lines, "    "+literal)
-			}
-		}
-		return strings.Join(lines, "\n") + ")"
+	if !f.hasRows() {
+		return f.itemsQuery(width)
 	}
 	by := f.fact("by")
-	if !f.hasRows() && by != "" {
-		return "SELECT by_value, item, cluster, weight, status\n" + labels("FROM ")
-	} else if !f.hasRows() {
-		return "SELECT item, cluster, weight, status\n" + labels("FROM ")
-	}
 	on := "f.item = t." + f.keySQL()
 	if by != "" { // a key may come again in another group
 		on += " AND f.by_value IS t." + text.Name(by)
@@ -61,7 +43,34 @@ func (f *Fit) Query(width int) string {
 			query += " AS " + added[i]
 		}
 	}
-	return query + "\nFROM " + f.table.SQL() + " AS t\n" + labels("LEFT JOIN ") + " AS f\n  ON " + on
+	return query + "\nFROM " + f.table.SQL() + " AS t\n" + f.labels("LEFT JOIN ", width) + " AS f\n  ON " + on
+}
+
+// itemsQuery returns SQL that gives each item with its cluster.
+func (f *Fit) itemsQuery(width int) string {
+	columns := "item, cluster, weight, status"
+	if f.fact("by") != "" {
+		columns = "by_value, " + columns
+	}
+	return "SELECT " + columns + "\n" + f.labels("FROM ", width)
+}
+
+// labels returns the call of fuzzy_labels after some other words, in lines of about width cells.
+func (f *Fit) labels(start string, width int) string {
+	lines := []string{start + "fuzzy_labels("}
+	for i, literal := range literals(f.Request.Args()) {
+		last := &lines[len(lines)-1]
+		switch {
+		case i == 0:
+			*last += literal
+		case text.Width(*last+literal)+len(", ) AS f") <= width:
+			*last += ", " + literal
+		default:
+			*last += ","
+			lines = append(lines, "    "+literal)
+		}
+	}
+	return strings.Join(lines, "\n") + ")"
 }
 
 // joined returns the FROM clause of the source, t, with its labels, f.
@@ -86,5 +95,11 @@ func (f *Fit) Unsteady() error {
 	return fmt.Errorf("%q gives other rows each time it is read; copy it into a table first", f.Source)
 }
 
-// SQL is [Fit.Query] as it is shown, to be copied.
-func (f *Fit) SQL(width int) string { return text.Safe(f.Query(width)) + ";" }
+// SQL is [Fit.Query] as it is shown, to be copied. SQL has no escapes in identifiers,
+// so where the join would need one that cannot be shown, it gives the items alone.
+func (f *Fit) SQL(width int) string {
+	if f.hasRows() && !text.Plain(f.table.SQL()+f.Key+f.fact("by")) {
+		return f.itemsQuery(width) + ";"
+	}
+	return f.Query(width) + ";"
+}

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+
+	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/text"
 )
 
 // Words splits a dot-command at white space. Single quotes keep text as it is
@@ -72,8 +74,12 @@ func Unescape(s string) string {
 	var b strings.Builder
 	for s != "" {
 		if s[0] == '\\' {
-			if r, _, tail, err := strconv.UnquoteChar(s, '"'); err == nil {
-				b.WriteRune(r)
+			if r, multibyte, tail, err := strconv.UnquoteChar(s, '"'); err == nil {
+				if multibyte {
+					b.WriteRune(r)
+				} else {
+					b.WriteByte(byte(r))
+				}
 				s = tail
 				continue
 			}
@@ -84,8 +90,11 @@ func Unescape(s string) string {
 	return b.String()
 }
 
-// Word quotes s, if need be, so that [Words] reads it as one word.
+// Word quotes s, if need be, so that [Words] reads it as one word. The result is safe to show.
 func Word(s string) string {
+	if !text.Plain(s) {
+		return strconv.Quote(s)
+	}
 	if s != "" && !strings.ContainsAny(s, " \t\r\n'\"") {
 		return s
 	}

@@ -33,6 +33,31 @@ func Names(prefix string, names []string) string {
 // Literal quotes an SQL string.
 func Literal(s string) string { return "'" + strings.ReplaceAll(s, "'", "''") + "'" }
 
+// ShownLiteral is [Literal] for SQL that will be copied from a screen. What is not
+// [Plain] is spelt by its code, as in 'a' || char(27) || 'b'.
+func ShownLiteral(s string) string {
+	var parts []string
+	start := 0
+	for i := 0; i < len(s); {
+		r, n := utf8.DecodeRuneInString(s[i:])
+		if i += n; Plain(s[i-n : i]) {
+			continue
+		}
+		if start < i-n {
+			parts = append(parts, Literal(s[start:i-n]))
+		}
+		if start = i; r == utf8.RuneError {
+			parts = append(parts, fmt.Sprintf("CAST(x'%x' AS TEXT)", s[i-n:i]))
+		} else {
+			parts = append(parts, fmt.Sprintf("char(%d)", r))
+		}
+	}
+	if start < len(s) || len(parts) == 0 {
+		parts = append(parts, Literal(s[start:]))
+	}
+	return strings.Join(parts, " || ")
+}
+
 // Path quotes a file's name for a message. %q would double its backslashes.
 func Path(s string) string { return `"` + Line(s) + `"` }
 
@@ -94,6 +119,9 @@ var breaks = strings.NewReplacer("\r\n", " ", "\n", " ", "\t", " ")
 
 // Line is [Safe] for text that must stay on one line.
 func Line(s string) string { return Safe(breaks.Replace(s)) }
+
+// Plain says whether s can be shown as it is, on one line.
+func Plain(s string) bool { return Line(s) == s }
 
 // Width returns the number of terminal cells that s occupies.
 func Width(s string) int { return cells.StringWidth(s) }
