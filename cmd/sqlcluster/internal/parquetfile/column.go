@@ -21,6 +21,7 @@ import (
 // column is a leaf of the schema.
 type column struct {
 	tabular.Column
+	leaf    *parquet.Column
 	convert func(parquet.Value) any
 	// lists has, for each list around the leaf, the definition level from which it has an element.
 	lists []int
@@ -40,7 +41,7 @@ func leaves(node *parquet.Column, name string, lists []int) (columns []column) {
 		lists = append(slices.Clone(lists), node.MaxDefinitionLevel())
 	}
 	if node.Leaf() && node.Depth() > 0 {
-		c := column{lists: lists}
+		c := column{leaf: node, lists: lists}
 		c.Name = name
 		if c.Type, c.convert = converter(node); len(lists) > 0 {
 			c.Type = "TEXT"

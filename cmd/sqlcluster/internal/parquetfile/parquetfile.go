@@ -7,18 +7,24 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/parquet-go/parquet-go"
 
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/tabular"
 )
 
-// valueBytes is about what SQLite spends on a small value.
-const valueBytes = 4
+const (
+	// magic starts and ends a file.
+	magic = "PAR1"
+	// valueBytes is about what SQLite spends on a small value.
+	valueBytes = 4
+)
 
 // file is an open Parquet file.
 type file struct {
 	*parquet.File
+	plain    *plainFile
 	ctx      context.Context
 	columns  []column
 	fits     func(bytes int64) error
@@ -29,15 +35,15 @@ type file struct {
 // at once and again as the rows are read, which the context also governs.
 func Open(ctx context.Context, source io.ReaderAt, size int64, fits func(bytes int64) error, progress func(done float64)) (*tabular.Table, error) {
 	end := make([]byte, 4)
-	if _, err := source.ReadAt(end, max(0, size-4)); err != nil || size < 12 || string(end) != "PAR1" {
+	if _, err := source.ReadAt(end, max(0, size-4)); err != nil || size < 12 || string(end) != magic {
 		return nil, damaged(errors.New("its footer is missing, as when a file is cut short"))
 	}
-	p, err := parquet.OpenFile(source, size, parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true), parquet.ReadBufferSize(1<<16))
+	stored, err := open(source, size)
 	if err != nil {
-		return nil, damaged(err)
+		return nil, err
 	}
 	var pages, values float64
-	for _, group := range p.Metadata().RowGroups {
+	for _, group := range stored.Metadata().RowGroups {
 		for _, chunk := range group.Columns {
 			pages += float64(max(0, chunk.MetaData.TotalUncompressedSize))
 			values += float64(max(0, chunk.MetaData.NumValues, group.NumRows))
@@ -46,20 +52,45 @@ func Open(ctx context.Context, source io.ReaderAt, size int64, fits func(bytes i
 	if err := fits(int64(min(max(pages, valueBytes*values), 1<<61))); err != nil {
 		return nil, err
 	}
-	f := &file{File: p, ctx: ctx, columns: leaves(p.Root(), "", nil), fits: fits, progress: progress}
+	f := &file{ctx: ctx, columns: leaves(stored.Root(), "", nil), fits: fits, progress: progress}
 	if len(f.columns) == 0 {
 		return nil, errors.New("the file has no columns")
+	}
+	if f.plain, err = newPlainFile(stored, f.columns, fits); err != nil {
+		return nil, err
+	}
+	if f.File, err = open(f.plain, f.plain.size(), parquet.SkipMagicBytes(true)); err != nil {
+		return nil, err
+	}
+	if n := stored.NumRows(); n != 0 && n != f.NumRows() { // some writers leave the total at 0
+		return nil, miscounted(n, f.NumRows())
 	}
 	declared := make([]tabular.Column, len(f.columns))
 	for i, c := range f.columns {
 		declared[i] = c.Column
 	}
 	table, err := tabular.Declared(declared)
-	table.Count, table.Rows = int(p.NumRows()), f.rows
+	table.Count, table.Rows = int(f.NumRows()), f.rows
 	return table, err
 }
 
+func open(source io.ReaderAt, size int64, options ...parquet.FileOption) (*parquet.File, error) {
+	options = append(options, parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true), parquet.ReadBufferSize(1<<16))
+	f, err := parquet.OpenFile(source, size, options...)
+	switch {
+	case err == nil:
+		return f, nil
+	case strings.Contains(err.Error(), "DecryptionConfig"): // the library has no value for this error
+		return nil, errors.New("this is an encrypted Parquet file; decrypt it first")
+	}
+	return nil, damaged(err)
+}
+
 func damaged(err error) error { return fmt.Errorf("the Parquet file is damaged: %w", err) }
+
+func miscounted(declared, held int64) error {
+	return damaged(fmt.Errorf("it declares %d rows and holds %d", declared, held))
+}
 
 func (f *file) rows(yield func(number int, values []any) error) error {
 	values, count, bytes := make([]any, len(f.columns)), 0, int64(0)
@@ -89,7 +120,7 @@ func (f *file) rows(yield func(number int, values []any) error) error {
 		}
 	}
 	if int64(count) != f.NumRows() {
-		return damaged(fmt.Errorf("it declares %d rows and holds %d", f.NumRows(), count))
+		return miscounted(f.NumRows(), int64(count))
 	}
 	return nil
 }
@@ -99,6 +130,9 @@ func (f *file) eachRow(group parquet.RowGroup, take func(parquet.Row) error) err
 	defer func() { _ = rows.Close() }() // only read
 	for batch := make([]parquet.Row, 128); f.ctx.Err() == nil; {
 		n, err := rows.ReadRows(batch)
+		if f.plain.fault != nil {
+			return f.plain.fault
+		}
 		if err != nil && !errors.Is(err, io.EOF) {
 			return damaged(err)
 		}
