@@ -45,6 +45,16 @@ func TestExportKeepsTheSourcesColumnsAndText(t *testing.T) {
 	}
 }
 
+func TestAWorkbookRoundsRealsAndNotesWhatItAlters(t *testing.T) {
+	const setup = `CREATE TABLE t(x, r, s); INSERT INTO t VALUES (1, 19.99 * 100, 'a' || char(9) || '_x0041_'), (2, -2e-20 / 3, 'b' || char(27)),
+		(3, 1e20 / 1.5, 'c' || CAST(x'ff' AS TEXT))`
+	f := newFolder(t, nil)
+	f.contains(f.run("", setup, ".export e.xlsx x k=1").stderr, "in 2 cells, the first being C3; a .csv keeps them")
+	f.equal(f.ok("-quote", "e.xlsx", "SELECT r, s FROM e"), "1999.0,'a\t_x0041_'\n-6.66666666666667e-21,'b\ufffd'\n6.66666666666667e+19,'c\ufffd'\n")
+	f.ok(setup, ".export e.csv x k=1")
+	f.contains(f.read("e.csv"), "b\x1b", "c\xff")
+}
+
 func TestExportOfAModelHasItsUnseenRows(t *testing.T) {
 	got := newFolder(t, map[string]string{"birds.csv": birds()}).run("", "birds.csv", "CREATE VIRTUAL TABLE m USING fuzzy_model(birds, mass, beak)",
 		"INSERT INTO birds VALUES ('new', 1, 2, 3)", ".export e m", "SELECT count(*), count(status) FROM e")

@@ -77,11 +77,12 @@ func FormatOf(name string) (format Format, isFile bool) {
 	return nil, false
 }
 
-// Write writes the rows as a file. A BLOB becomes the text of its SQL literal.
-func (format Format) Write(ctx context.Context, db *database.DB, f *clustering.Fit, w io.Writer) (Tally, error) {
-	tally := Tally{}
+// Write writes the rows as a file, and notes any that it could not hold as they were.
+// A BLOB becomes the text of its SQL literal.
+func (format Format) Write(ctx context.Context, db *database.DB, f *clustering.Fit, w io.Writer) (tally Tally, notes []string, err error) {
+	tally = Tally{}
 	var out sheet
-	err := db.Each(ctx, f.Query(math.MaxInt), nil, func(columns []string, values []any) error {
+	err = db.Each(ctx, f.Query(math.MaxInt), nil, func(columns []string, values []any) error {
 		if out == nil {
 			started, err := format(w, columns)
 			if err != nil {
@@ -101,16 +102,19 @@ func (format Format) Write(ctx context.Context, db *database.DB, f *clustering.F
 		return out.Row(values)
 	})
 	if out == nil && err == nil {
-		return nil, fmt.Errorf("%q has no rows", f.Source)
+		return nil, nil, fmt.Errorf("%q has no rows", f.Source)
 	} else if out != nil {
 		if closing := out.Close(); err == nil {
 			err = closing
 		}
 	}
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	return tally, tally.check(f)
+	if book, ok := out.(*xlsxfile.Writer); ok {
+		notes = book.Notes()
+	}
+	return tally, notes, tally.check(f)
 }
 
 var likeAFile = regexp.MustCompile(`[/\\]|\.\w{1,8}$|^[-|]`)

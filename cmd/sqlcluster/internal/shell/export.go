@@ -15,6 +15,7 @@ import (
 func (s *shell) export(ctx context.Context, args []string) error {
 	var fit *clustering.Fit
 	var tally export.Tally
+	var notes []string
 	run := func(write func() (export.Tally, error)) error {
 		return s.fit(ctx, args[1:], func(f *clustering.Fit) (err error) {
 			s.progress.update("writing the rows", 0)
@@ -30,7 +31,10 @@ func (s *shell) export(ctx context.Context, args []string) error {
 			return err
 		}
 		err = writeFile(place, func(w io.Writer) error {
-			return run(func() (export.Tally, error) { return format.Write(ctx, s.db, fit, w) })
+			return run(func() (written export.Tally, err error) {
+				written, notes, err = format.Write(ctx, s.db, fit, w)
+				return written, err
+			})
 		})
 	} else {
 		table, refusal := export.NewTable(ctx, s.db, place)
@@ -43,7 +47,7 @@ func (s *shell) export(ctx context.Context, args []string) error {
 		return err
 	}
 	_, renamed := fit.Added()
-	for _, note := range renamed {
+	for _, note := range append(renamed, notes...) {
 		s.note("%s", note)
 	}
 	if fit.Segments {
