@@ -3,11 +3,10 @@ package xlsxfile
 import (
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
-
-	"github.com/xuri/excelize/v2"
 
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/tabular"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/text"
@@ -35,50 +34,56 @@ func kindOf(cellType, style string, styles []kind) kind {
 	return number
 }
 
-// numberKinds returns what a number is under each of a workbook's styles.
-func numberKinds(book *excelize.File) (kinds []kind) {
-	if book.Styles == nil || book.Styles.CellXfs == nil {
-		return nil
+// numberKinds reads the part that holds the styles, and returns what a number is under each.
+func (p parts) numberKinds(name string) (kinds []kind, err error) {
+	type format struct {
+		ID   int    `xml:"numFmtId,attr"`
+		Code string `xml:"formatCode,attr"`
 	}
+	var styles struct {
+		Formats []format `xml:"numFmts>numFmt"`
+		Cells   []format `xml:"cellXfs>xf"`
+	}
+	err = p.decode(name, &styles)
 	codes := map[int]string{}
-	if book.Styles.NumFmts != nil {
-		for _, format := range book.Styles.NumFmts.NumFmt {
-			codes[format.NumFmtID] = format.FormatCode
-		}
+	for _, f := range styles.Formats {
+		codes[f.ID] = f.Code
 	}
-	for _, style := range book.Styles.CellXfs.Xf {
-		id := 0
-		if style.NumFmtID != nil {
-			id = *style.NumFmtID
-		}
-		kinds = append(kinds, formatKind(id, codes[id]))
+	for _, style := range styles.Cells {
+		kinds = append(kinds, formatKind(style.ID, codes[style.ID]))
 	}
-	return kinds
+	return kinds, err
 }
 
 var (
 	// decoration is what a format prints as it is, and its colours and locales.
 	decoration = regexp.MustCompile(`"[^"]*"|[\\_*].|\[[^\]]*\]|general`)
 	elapsed    = regexp.MustCompile(`\[(h+|m+|s+)\]`)
+	// decimals are those of a second, whose zeros do not stand for a number's digits.
+	decimals = regexp.MustCompile(`s[.,]0+`)
 )
 
 // formatKind judges a number format by its code, or if it is built in, by the ids of ECMA-376, 18.8.30.
 func formatKind(id int, code string) kind {
 	code = strings.ToLower(code)
-	switch bare := decoration.ReplaceAllString(code, ""); {
-	case elapsed.MatchString(code), code != "" && strings.ContainsAny(bare, "#?"):
+	bare := decimals.ReplaceAllString(decoration.ReplaceAllString(code, ""), "s")
+	// Beside a number's digits, letters are a unit that lacks its quotes, as in 0 hrs.
+	lettersCount := !strings.Contains(bare, "0") || strings.Contains(bare, ":")
+	switch {
+	case elapsed.MatchString(code), strings.ContainsAny(bare, "#?"):
 		return number
-	case strings.ContainsAny(bare, "yd"):
+	case strings.ContainsAny(bare, "yd"), strings.Contains(bare, "mmm"):
 		return date
-	case strings.ContainsAny(bare, "hs") && strings.Contains(bare, ":"):
+	case lettersCount && (strings.ContainsAny(bare, "hs") || strings.Contains(bare, "am/pm")):
 		return clock
-	case strings.Contains(bare, "mmm"):
+	case lettersCount && strings.Contains(bare, "m"): // a month alone
 		return date
 	case code != "":
 		return number
-	case id >= 18 && id <= 21, id == 45, id == 47, id == 32, id == 33:
+	// Some ids are times in one language and dates in another. Only a value below 1 is read as a time.
+	case id >= 18 && id <= 21, id >= 32 && id <= 35, slices.Contains([]int{45, 47, 55, 56, 75, 76, 78, 80}, id):
 		return clock
-	case id >= 14 && id <= 22, id >= 27 && id <= 36, id >= 50 && id <= 58:
+	case id >= 14 && id <= 22, id >= 27 && id <= 36, id >= 50 && id <= 58, id >= 71 && id <= 74, id == 77, id == 81:
 		return date
 	}
 	return number
