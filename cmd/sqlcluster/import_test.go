@@ -15,6 +15,7 @@ func TestImport(t *testing.T) {
 		"a.csv": "code,price\n007,1.50\n008,2\n", "bare.csv": "007,1.50\n", "long.csv": "a,b\n" + long.String(),
 		"torn.csv": "a,b\n" + long.String() + "1,2,3\n", "repeat.csv": "a,b\n" + long.String() + "5,5\n",
 		"doubt.csv": "a;b\n1.234;5\n", "title.csv": "Sales\n\na,b\n1,2\n", "book.xlsx": "PK\x03\x04",
+		"prices.json": `{"columns":["price"],"index":["a","b"],"data":[["$5"],["$5.00"]]}`, "keyed.json": `{"x":{"a":1,"b":2}}`,
 		`it's "odd".csv`: `"x""); DROP TABLE t; --",select` + "\n'a',2\n",
 	}
 	const table = "CREATE TABLE t(price TEXT, code, extra DEFAULT 9);\n"
@@ -36,7 +37,11 @@ func TestImport(t *testing.T) {
 		{"standard input and no command", files["a.csv"], args("-"), "", "the commands must be arguments", 1},
 		{"one name twice", "", args("a.csv", "./a.csv"), "", `already a table "a"`, 1},
 		{"a folder", "", args(".import . t"), "", "is a directory", 1},
+		{"keys as columns", "", args("-keys", "columns", "keyed.json", "SELECT * FROM keyed"), "a|1\nb|2\n", "the index is kept", 0},
+		{"keys as neither", "", args(".import -keys both keyed.json"), "", "expected rows or columns", 1},
 
+		{"append strings to numbers", "CREATE TABLE t(price REAL);\n.import prices.json t\nSELECT * FROM t;", nil, "5.0\n5.0\n", "the index is left out", 0},
+		{"append strings to any type", "CREATE TABLE t(price, _key);\n.import prices.json t\nSELECT * FROM t;", nil, "$5|a\n$5.00|b\n", "stays text", 0},
 		{"append by name", table + ".import a.csv t\nSELECT * FROM t;", nil, "1.50|007|9\n2|008|9\n", "", 0},
 		{"append in order", "CREATE TABLE t(a, b);\n.import bare.csv t\n.import --skip 1 a.csv t\nSELECT count(*), sum(b) FROM t;", nil, "3|5.0\n", "", 0},
 		{"other names", "CREATE TABLE t(a, b);\n.import a.csv t", nil, "", "not those of the table; -skip 1", 1},

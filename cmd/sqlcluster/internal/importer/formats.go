@@ -161,7 +161,8 @@ func (in *input) readJSON() (*tabular.Table, error) {
 		if err != nil {
 			return nil, err
 		}
-		notes, err := jsonfile.Read(text, grid)
+		lines := slices.Contains([]string{".jsonl", ".ndjson"}, extension(in.name))
+		notes, err := jsonfile.Read(text, lines, options, grid)
 		return append(assumed, notes...), err
 	})
 }

@@ -24,6 +24,9 @@ func Import(ctx context.Context, db *database.DB, path, schema, name string, opt
 		return nil, err
 	}
 	options.Into = table.Columns
+	for _, declared := range table.Types {
+		options.IntoNumbers = append(options.IntoNumbers, mentions(declared, "INT", "REAL", "FLOA", "DOUB", "NUM", "DEC"))
+	}
 	in := &input{ctx: ctx, name: path, options: options}
 	defer in.close()
 	var file *tabular.Table
@@ -92,13 +95,17 @@ func match(file *tabular.Table, table database.Table) ([]string, error) {
 				return nil, fmt.Errorf("table %q has no column %q", table.Name, c.Name)
 			}
 		}
-		declared := strings.ToUpper(table.Types[at])
-		if slices.ContainsFunc([]string{"TEXT", "CHAR", "CLOB"}, func(s string) bool { return strings.Contains(declared, s) }) {
+		if mentions(table.Types[at], "TEXT", "CHAR", "CLOB") {
 			c.Type = "TEXT" // or SQLite would store 1.50 as 1.5
 		}
 		names[i] = text.Name(table.Columns[at])
 	}
 	return names, nil
+}
+
+// mentions reports whether a declared type holds one of the words, which is how SQLite judges it.
+func mentions(declared string, words ...string) bool {
+	return slices.ContainsFunc(words, func(word string) bool { return strings.Contains(strings.ToUpper(declared), word) })
 }
 
 func insert(db *database.DB, file *tabular.Table, target string, batch int) error {

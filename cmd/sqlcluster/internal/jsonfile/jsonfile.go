@@ -3,6 +3,8 @@
 package jsonfile
 
 import (
+	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -14,10 +16,10 @@ import (
 )
 
 // Read adds the records of a text to a grid, and returns what it assumed. Each
-// call of text starts at the top.
-func Read(text func() io.Reader, grid *tabular.Grid) (notes []string, err error) {
-	p, r := newParser(text()), &rows{grid: grid, columns: map[string]int{}}
-	if err := r.read(p, isOneValue(text())); err != nil {
+// call of text starts at the top. lines says that the file is named as JSON Lines.
+func Read(text func() io.Reader, lines bool, options tabular.Options, grid *tabular.Grid) (notes []string, err error) {
+	p, r := newParser(text()), &rows{grid: grid, options: options, columns: map[string]int{}}
+	if err := r.read(p, isOneValue(text(), lines)); err != nil {
 		return nil, p.explain(err, text())
 	}
 	if len(grid.Names) == 0 {
@@ -26,24 +28,34 @@ func Read(text func() io.Reader, grid *tabular.Grid) (notes []string, err error)
 	return r.notes, nil
 }
 
-// isOneValue tells an array of records from lines that are each an array. Such a
-// line is short, so an array that has not ended by then is the whole file.
-func isOneValue(text io.Reader) bool {
+// isOneValue tells a value that holds all the records from a sequence of records,
+// which in JSON Lines may be a single line. A record is short, so a value that
+// has not ended by then is the whole file.
+func isOneValue(text io.Reader, lines bool) bool {
 	const longestLine = 4 << 20
 	p := newParser(io.LimitReader(text, longestLine))
-	return p.Decode(new(json.RawMessage)) != nil || !p.More()
+	var first json.RawMessage
+	if p.Decode(&first) != nil {
+		return true
+	}
+	return !p.More() && (!lines || bytes.ContainsAny(first, "\r\n"))
 }
 
 // rows turns records into the rows of a grid.
 type rows struct {
 	grid    *tabular.Grid
+	options tabular.Options
 	columns map[string]int
-	// header names the elements of records that are arrays, if the first was all text.
+	// header holds strings, which name the elements of records that are arrays.
 	header []any
 	count  int
 	cells  []tabular.Cell
 	filled []bool
 	notes  []string
+}
+
+func (r *rows) note(format string, args ...any) {
+	r.notes = append(r.notes, fmt.Sprintf(format, args...))
 }
 
 func (r *rows) read(p parser, oneValue bool) error {
@@ -55,7 +67,7 @@ func (r *rows) read(p parser, oneValue bool) error {
 			return err
 		}
 		if token == json.Delim('[') && oneValue {
-			if err := p.elements(0, r.add); err != nil {
+			if err := p.elements(0, func(v any) error { return r.add(v, nil) }); err != nil {
 				return err
 			}
 			continue
@@ -64,21 +76,18 @@ func (r *rows) read(p parser, oneValue bool) error {
 		if err != nil {
 			return err
 		}
-		records := []any{v}
-		switch v := v.(type) {
-		case object:
-			if r.count == 0 && !p.More() {
-				records = r.unwrap(v)
-			}
-		case []any:
-			if len(v) == 0 || all[object](v) { // a page of records
-				records = v
-			}
+		whole, isObject := v.(object)
+		page, isList := v.([]any)
+		switch {
+		case isObject && r.count == 0 && !p.More() && (oneValue || r.options.Keys != ""):
+			err = r.unwrap(whole)
+		case isList && (len(page) == 0 || all[object](page)):
+			err = r.addAll(page, nil)
+		default:
+			err = r.add(v, nil)
 		}
-		for _, record := range records {
-			if err := r.add(record); err != nil {
-				return err
-			}
+		if err != nil {
+			return err
 		}
 	}
 }
@@ -95,25 +104,48 @@ func isVector(values []any) bool {
 	return all[json.Number](slices.DeleteFunc(slices.Clone(values), func(v any) bool { return v == nil }))
 }
 
-// add makes a row of a record.
-func (r *rows) add(record any) error {
+// addAll makes a row of each record. keys is nil, or has the key of each.
+func (r *rows) addAll(records, keys []any) error {
+	for i, record := range records {
+		var key object
+		if keys != nil {
+			key = object{{keyColumn, keys[i]}}
+		}
+		if err := r.add(record, key); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// named gives the elements of an array the header's names, or else c1, c2 and so on.
+func (r *rows) named(list []any) (members object) {
+	for i, v := range list {
+		name := "c" + strconv.Itoa(i+1)
+		if i < len(r.header) {
+			name = cmp.Or(r.header[i].(string), name)
+		}
+		members = append(members, member{name, v})
+	}
+	return members
+}
+
+// add makes a row of a record, which follows its key if it has one.
+func (r *rows) add(record any, key object) error {
 	members, isObject := record.(object)
 	switch list, isList := record.([]any); {
 	case isObject:
-	case isList && r.count == 0 && r.header == nil && all[string](list):
+	case isList && key == nil && r.count == 0 && r.header == nil && all[string](list):
 		r.header = list
-		r.notes = append(r.notes, "the first array is taken as the column names")
+		r.note("the first array is taken as the column names")
 		return nil
 	case isList && (r.header != nil || !isVector(list)):
-		for i, v := range list {
-			name := "c" + strconv.Itoa(i+1)
-			if i < len(r.header) {
-				name = fmt.Sprint(r.header[i])
-			}
-			members = append(members, member{name, v})
-		}
+		members = r.named(list)
 	default:
 		members = object{{"value", record}}
+	}
+	if key != nil {
+		members = slices.Concat(key, members)
 	}
 	r.count++
 	clear(r.cells)

@@ -30,6 +30,14 @@ func (o object) get(key string) any {
 	return nil
 }
 
+func (o object) values() []any {
+	values := make([]any, len(o))
+	for i, m := range o {
+		values[i] = m.value
+	}
+	return values
+}
+
 // maxDepth is far beyond real data, and keeps a file of brackets from filling the stack.
 const maxDepth = 200
 

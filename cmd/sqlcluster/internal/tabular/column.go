@@ -70,6 +70,7 @@ type tally struct {
 	ambiguous  examples // numbers under both, with different values
 	sheetError examples
 	codes      bool
+	strings    bool // some number is stored as a string, in a file that tells the two apart
 	unit       string
 	mixedUnits bool
 }
@@ -107,6 +108,7 @@ func (t *tally) add(rec record, column int) {
 			r.only.add(cell, line)
 		}
 		t.codes = t.codes || n[mark].code
+		t.strings = t.strings || rec.isStoredString(column)
 		if unit := n[mark].unit; unit != "" {
 			t.mixedUnits, t.unit = t.mixedUnits || t.unit != "" && t.unit != unit, unit
 		}
@@ -151,21 +153,33 @@ func (f *file) typeColumns(tallies []tally) error {
 		if c.Type = "INTEGER"; t.readings[c.mark].fractional {
 			c.Type = "REAL"
 		}
-		for _, e := range []examples{t.words, t.readings[1-c.mark].only} {
-			if e.count > 0 {
-				f.note("column %q holds numbers, but %s will stay text, the first on %s: %.40q",
-					c.Name, text.Count(e.count, "value"), f.At(e.line), e.cell)
-			}
-		}
-		if e := t.sheetError; e.count > 0 {
-			f.note("column %q has %s, read as NULL, the first on %s: %s",
-				c.Name, text.Count(e.count, "spreadsheet error"), f.At(e.line), e.cell)
-		}
-		if t.unit != "" {
-			f.note("column %q is read as numbers, without the sign %s", c.Name, t.unit)
+	}
+	if err := f.keepStringsApart(tallies); err != nil {
+		return err
+	}
+	for _, c := range f.Columns {
+		if c.Type != "TEXT" {
+			f.noteNumbers(c, &tallies[c.index])
 		}
 	}
 	return nil
+}
+
+// noteNumbers says what a column of numbers holds beside them.
+func (f *file) noteNumbers(c Column, t *tally) {
+	for _, e := range []examples{t.words, t.readings[1-c.mark].only} {
+		if e.count > 0 {
+			f.note("column %q holds numbers, but %s will stay text, the first on %s: %.40q",
+				c.Name, text.Count(e.count, "value"), f.At(e.line), e.cell)
+		}
+	}
+	if e := t.sheetError; e.count > 0 {
+		f.note("column %q has %s, read as NULL, the first on %s: %s",
+			c.Name, text.Count(e.count, "spreadsheet error"), f.At(e.line), e.cell)
+	}
+	if t.unit != "" {
+		f.note("column %q is read as numbers, without the sign %s", c.Name, t.unit)
+	}
 }
 
 // chooseMark takes the decimal mark from the options, else from the column's

@@ -81,16 +81,23 @@ func (f *file) examine() (*Table, error) {
 
 func (f *file) rows(yield func(line int, values []any) error) error {
 	values := make([]any, len(f.Columns))
+	return f.eachRow(func(rec record) error {
+		for i := range f.Columns {
+			values[i] = f.Columns[i].value(rec)
+		}
+		return yield(rec.line, values)
+	})
+}
+
+// eachRow visits the records that the survey has counted as data.
+func (f *file) eachRow(visit func(record) error) error {
 	left := f.Count
 	err := f.eachRecord(func(rec record) error {
 		if left == 0 {
 			return nil // a footer
 		}
 		left--
-		for i := range f.Columns {
-			values[i] = f.Columns[i].value(rec)
-		}
-		return yield(rec.line, values)
+		return visit(rec)
 	})
 	if err == nil && left > 0 {
 		return errors.New("the file changed while it was being read")

@@ -15,6 +15,12 @@ import (
 // NoHeader is the HeaderLine of a file that has no column names.
 const NoHeader = -1
 
+// The values of Keys.
+const (
+	KeysAreRows    = "rows"
+	KeysAreColumns = "columns"
+)
+
 // Options settles what a file leaves open. The zero value infers everything.
 type Options struct {
 	Encoding   encoding.Encoding
@@ -24,12 +30,15 @@ type Options struct {
 	HeaderLine int    // counted from 1, or NoHeader
 	AllRows    bool   // keep units, totals and footers, and fill short rows
 	Sheet      string // of a workbook, by name or number
+	Keys       string // what those of a JSON file that is one object stand for
 	// MaxUnpacked is the bytes that a compressed file may unpack to, or 0 for the default.
 	MaxUnpacked int64
 
 	// Into lists the columns of an existing table that the rows are for. The
 	// file then has a header only if a row near its top holds these names.
 	Into []string
+	// IntoNumbers says which of them are declared to hold numbers.
+	IntoNumbers []bool
 	// Progress, if not nil, is told the share of the work that is done.
 	Progress func(done float64)
 }
@@ -79,6 +88,13 @@ func (o *Options) Flags(fs *flag.FlagSet) {
 	})
 	fs.BoolVar(&o.AllRows, "all-rows", o.AllRows, "keep rows of units, totals and footnotes; fill short rows with NULL")
 	fs.StringVar(&o.Sheet, "sheet", o.Sheet, "read the workbook's sheet with this `NAME` or number")
+	fs.Func("keys", "take the keys of a JSON object as `WHAT`: rows or columns", func(s string) error {
+		if s != KeysAreRows && s != KeysAreColumns {
+			return errors.New("expected rows or columns")
+		}
+		o.Keys = s
+		return nil
+	})
 	fs.Func("max-unpacked", "let a compressed file unpack to `SIZE`, such as 20GB", func(s string) error {
 		digits := strings.TrimRight(strings.ToUpper(s), "KMGTB")
 		shift, known := map[string]int{"KB": 10, "MB": 20, "GB": 30, "TB": 40}[strings.ToUpper(s)[len(digits):]]

@@ -55,6 +55,8 @@ type record struct {
 
 func (r record) isStoredNumber(i int) bool { return i < len(r.numbers) && r.numbers[i] }
 
+func (r record) isStoredString(i int) bool { return i < len(r.numbers) && !r.numbers[i] }
+
 // filled counts the cells that hold anything.
 func (r record) filled() int {
 	n := 0
