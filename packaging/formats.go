@@ -4,10 +4,12 @@ import (
 	"archive/tar"
 	"archive/zip"
 	"bytes"
+	"compress/flate"
 	"compress/gzip"
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"io/fs"
 	"path"
 	"time"
@@ -55,16 +57,34 @@ func checksums(files []file) file {
 	return sums
 }
 
+// zipped gives each entry's sizes and checksum before its data. archive/zip would put
+// them after it, in a data descriptor, and PyPI refuses a wheel that has one.
 func zipped(name string, files []file) file {
 	var out bytes.Buffer
 	archive := zip.NewWriter(&out)
 	for _, f := range files {
-		header := &zip.FileHeader{Name: f.name, Method: zip.Deflate, Modified: stamp}
+		packed := deflated(f.data)
+		header := &zip.FileHeader{
+			Name: f.name, Method: zip.Deflate, CreatorVersion: deflateVersion, ReaderVersion: deflateVersion,
+			CRC32: crc32.ChecksumIEEE(f.data), CompressedSize64: uint64(len(packed)), UncompressedSize64: uint64(len(f.data)),
+		}
+		header.SetModTime(stamp) //nolint:staticcheck // CreateRaw does not read the field that replaces this
 		header.SetMode(f.mode())
-		must(must(archive.CreateHeader(header)).Write(f.data))
+		must(must(archive.CreateRaw(header)).Write(packed))
 	}
 	err := archive.Close()
 	return must(file{name, out.Bytes()}, err)
+}
+
+// deflateVersion is the first of the ZIP format that has Deflate, 2.0.
+const deflateVersion = 20
+
+func deflated(data []byte) []byte {
+	var out bytes.Buffer
+	w := must(flate.NewWriter(&out, flate.DefaultCompression))
+	must(w.Write(data))
+	err := w.Close()
+	return must(out.Bytes(), err)
 }
 
 func tarball(name string, files []file) file {
