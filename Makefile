@@ -52,10 +52,12 @@ MEASURE := $(TEST) -run '^$$' -benchtime 1x -timeout 0
 LINT_VERSION := v2.15.0
 LINTER := $(BUILD)/golangci-lint-$(LINT_VERSION)/golangci-lint
 NODE_PACKAGES := $(BUILD)/node/node_modules/better-sqlite3/build/Release/better_sqlite3.node
+# The underscore keeps Go from looking for packages there.
+PLUGIN_HOSTS := $(BUILD)/_plugin-hosts
 KERNELS := ./engine/internal/numeric/space ./engine/internal/numeric/dense
 CHECKS := test-systems test-install lint-systems test-race test-cycles test-portable test-sanitize test-node
 
-.PHONY: FORCE all $(LIBRARY) $(PROGRAM) demo picture install uninstall dist clean check lint-tools node-tools lint test $(CHECKS) fuzz \
+.PHONY: FORCE all $(LIBRARY) $(PROGRAM) demo picture install uninstall dist clean check lint-tools node-tools plugin-tools lint test $(CHECKS) fuzz \
 	bench bench-interrupt bench-growth bench-predict bench-groups quality
 
 all: $(LIBRARY) $(PROGRAM)
@@ -162,8 +164,21 @@ $(NODE_PACKAGES): ext/testdata/node/package.json
 test-node: $(LIBRARY) $(NODE_PACKAGES)
 	FUZZYCLUSTER='$(CURDIR)/$(LIBRARY)' NODE_PATH='$(CURDIR)/$(BUILD)/node/node_modules' node --test ext/testdata/node/*.test.js
 
-test-install: dist
-	$(TEST) -v ./packaging -dist '$(CURDIR)/dist'
+plugin-tools: $(PLUGIN_HOSTS)/installed
+
+# Debian 12 has no Datasette, and its sqlite-utils is too old to have plugins.
+$(PLUGIN_HOSTS)/installed:
+	rm -rf $(@D)
+ifneq ($(shell command -v micromamba),)
+	micromamba create --yes --quiet --prefix '$(CURDIR)/$(@D)' --override-channels --channel conda-forge datasette sqlite-utils pip
+else
+	$(SYSTEM_PYTHON) -m venv $(@D)
+	$(@D)/bin/python -m pip install --quiet datasette sqlite-utils
+endif
+	touch $@
+
+test-install: dist plugin-tools
+	$(TEST) -v ./packaging -dist '$(CURDIR)/dist' -hosts '$(CURDIR)/$(PLUGIN_HOSTS)'
 
 # The other systems have no sqlite3 shell here, so a small host stands in.
 $(BUILD)/host/%.exe: internal/sqltest/testdata/host.c

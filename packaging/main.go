@@ -15,7 +15,7 @@ import (
 	"path/filepath"
 )
 
-//go:embed about.md npm python/fuzzycluster/__init__.py python/fuzzycluster/py.typed
+//go:embed about.md npm python/fuzzycluster/*.py python/fuzzycluster/py.typed
 var sources embed.FS
 
 func main() {

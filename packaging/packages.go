@@ -45,18 +45,27 @@ func npmPackage(builds []*build, licence []byte) (file, error) {
 	return tarball("fuzzycluster-"+release.Version+".tgz", within("package", slices.Concat(files, libraries)...)), err
 }
 
+// entryPoints make the wheel a plugin of Datasette and of sqlite-utils.
+const entryPoints = `[datasette]
+fuzzycluster = fuzzycluster._plugin
+
+[sqlite_utils]
+fuzzycluster = fuzzycluster._plugin
+`
+
 // wheel follows PEP 427. The library does not call Python, so one wheel serves every version of it.
 func (b *build) wheel(licence []byte) file {
 	tag, info := "py3-none-"+b.tag, "fuzzycluster-"+release.Version+".dist-info"
 	metadata := fmt.Appendf(nil, "Metadata-Version: 2.1\nName: fuzzycluster\nVersion: %s\nSummary: %s\nLicense: MIT\n"+
 		"Description-Content-Type: text/markdown\n\n%s", release.Version, summary, source("about.md"))
+	python := func(name string) file { return file{name, source("python/fuzzycluster/" + name)} }
 	files := slices.Concat(
-		within("fuzzycluster",
-			file{"__init__.py", source("python/fuzzycluster/__init__.py")}, file{"py.typed", source("python/fuzzycluster/py.typed")}),
+		within("fuzzycluster", python("__init__.py"), python("_plugin.py"), python("py.typed")),
 		within("fuzzycluster/"+b.name, b.library),
 		within(info,
 			file{"METADATA", metadata},
 			file{"WHEEL", []byte("Wheel-Version: 1.0\nGenerator: sqlcluster\nRoot-Is-Purelib: false\nTag: " + tag + "\n")},
+			file{"entry_points.txt", []byte(entryPoints)},
 			file{"LICENSE", licence}, file{"NOTICES", b.libraryNotices}))
 	var record []byte
 	for _, f := range files {

@@ -32,7 +32,7 @@ def load(connection: sqlite3.Connection) -> None:
     try:
         connection.load_extension(library)
         return
-    except sqlite3.OperationalError as error:
+    except Exception as error:  # pysqlite3 and its like have classes of their own
         if "not authorized" not in str(error):
             raise
     connection.enable_load_extension(True)
