@@ -25,7 +25,7 @@ func Import(ctx context.Context, db *database.DB, path, schema, name string, opt
 	}
 	options.Into = table.Columns
 	for _, declared := range table.Types {
-		options.IntoNumbers = append(options.IntoNumbers, mentions(declared, "INT", "REAL", "FLOA", "DOUB", "NUM", "DEC"))
+		options.IntoNumbers = append(options.IntoNumbers, mentions(declared, "INT", "REAL", "FLOAT", "DOUBLE", "NUMERIC", "DECIMAL"))
 	}
 	in := &input{ctx: ctx, name: path, options: options}
 	defer in.close()
@@ -103,7 +103,7 @@ func match(file *tabular.Table, table database.Table) ([]string, error) {
 	return names, nil
 }
 
-// mentions reports whether a declared type holds one of the words, which is how SQLite judges it.
+// mentions reports whether a declared type holds one of the words, as UNSIGNED BIGINT does INT.
 func mentions(declared string, words ...string) bool {
 	return slices.ContainsFunc(words, func(word string) bool { return strings.Contains(strings.ToUpper(declared), word) })
 }

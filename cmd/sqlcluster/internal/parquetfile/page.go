@@ -116,8 +116,9 @@ func (p page) plainSize(t parquet.Type) int64 {
 
 // prefixedSize returns the bytes that the first values take, each after its length.
 func prefixedSize(values []byte, count int) int64 {
-	rest, ok := values, false
+	rest := values
 	for range count {
+		var ok bool
 		if _, rest, ok = cutPrefixed(rest); !ok {
 			return math.MaxInt64
 		}
