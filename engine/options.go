@@ -52,4 +52,7 @@ type Options struct {
 	// SkipProfile leaves Result.Profile nil. A profile has a line for each cluster and
 	// column, which can outweigh the data. [Result.ProfileOf] makes it later.
 	SkipProfile bool
+
+	// Tree asks for every level of the tree of clusters. It does not change level 0.
+	Tree bool
 }

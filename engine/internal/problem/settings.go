@@ -62,6 +62,8 @@ type Settings struct {
 	Radius float64
 
 	SkipProfile bool
+
+	Tree bool
 }
 
 // LeastSize returns the fewest items that min_size allows a cluster, among so many, or 0 if it is not given.

@@ -23,6 +23,16 @@ type Solution struct {
 	Transitions []Transition // nil where the method has no diffusion
 	Spectrum    []Candidate
 
+	// Stability has the overlap to expect between each cluster and its best match in a
+	// fit of slightly different rows. It is nil unless the clusters come from a tree.
+	Stability []float64
+	// Coarser and Finer have the other levels of that tree, the nearest first, if
+	// [Settings.Tree] asks for them. Each has the outliers of this level, and only these
+	// fields: K, the weights, Certainty, Objective, Transitions, Stability and Parent.
+	Coarser, Finer []*Solution
+	// Parent has each cluster's cluster at the next coarser level, or is nil at the top.
+	Parent []int32
+
 	Embedding []float64 // n×axes
 	Axes      int
 
