@@ -3,6 +3,7 @@ package engine
 import (
 	"testing"
 
+	"github.com/sqlcluster/sqlcluster/engine/internal/input"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
@@ -29,4 +30,14 @@ func AssembleGiven(t testing.TB, table *Table, o Options, s problem.Solution, we
 		}
 	}
 	return resultOf(in, &s)
+}
+
+// PointsOf returns the coordinates of the nodes of a table, in the order that a method gets them.
+func PointsOf(t testing.TB, table *Table, o Options) []float32 {
+	t.Helper()
+	points, err := alone(t.Context(), table, o, func(in *input.Prepared) ([]float32, error) { return in.Points.X, nil })
+	if err != nil {
+		t.Fatal(err)
+	}
+	return points
 }

@@ -46,7 +46,7 @@ func (g Groups) Fit(ctx context.Context, options Options) ([]*Result, error) {
 
 // Map is [Map] of each group.
 func (g Groups) Map(ctx context.Context, options Options) ([][][2]float32, error) {
-	return each(ctx, g, options, layOut, eightBytesEach)
+	return each(ctx, convert(g, forMap), options, layOut, eightBytesEach)
 }
 
 // Anomalies is [Anomalies] of each group.

@@ -6,6 +6,8 @@ import (
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/input"
 	"github.com/sqlcluster/sqlcluster/engine/internal/layout"
+	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
+	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 
 // Map lays the items out in the plane so that neighbours stay neighbours, and
@@ -15,7 +17,22 @@ import (
 // does not cluster. Only nearness has meaning in a map: its axes, and the sizes
 // of its groups and of the gaps between them, have none.
 func Map(ctx context.Context, data Data, options Options) ([][2]float32, error) {
-	return alone(ctx, data, options, layOut)
+	return alone(ctx, forMap(data), options, layOut)
+}
+
+// mapped is data that is prepared as for the default method whichever is named, as a map uses none.
+type mapped struct{ Data }
+
+func forMap(data Data) Data {
+	if data == nil {
+		return nil
+	}
+	return mapped{data}
+}
+
+func (m mapped) prepare(env *work.Env, opts problem.Settings) (*input.Prepared, error) {
+	opts.Method, opts.Select = "macrostate", "auto"
+	return m.Data.prepare(env, opts)
 }
 
 func layOut(in *input.Prepared) ([][2]float32, error) {

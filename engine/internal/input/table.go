@@ -18,6 +18,8 @@ func FromTable(env *work.Env, table *features.Table, weights []float64, opts pro
 	learned, err := features.Learn(env, table, features.Settings{
 		Missing: opts.Missing, Scale: opts.Scale, Metric: opts.Metric, KeepOrigin: opts.Kernel == "linear", Importance: opts.Importance,
 		Radius: opts.Radius, GivenUp: opts.SkipProfile && large.Given(env.Ctx),
+		// The published methods keep the results that they have always given, and a latitude comes before its longitude.
+		Unordered: opts.Method == "macrostate" && opts.Select == "auto" && opts.Radius == 0 && opts.Metric != "haversine",
 	})
 	if err != nil {
 		return nil, err

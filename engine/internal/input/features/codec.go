@@ -7,9 +7,9 @@ import (
 )
 
 // Format returns the oldest format that can hold the transform, and that is still written.
-// Format 2 adds Literal and the Stretch of each axis, and format 3 Precise and each Fence.
+// Format 2 adds Literal and the Stretch of each axis, and format 3 Precise, the Layout and each Fence.
 func (t *Transform) Format() int {
-	if t.Precise != t.preciseBefore3() || slices.ContainsFunc(t.Columns, func(c Coding) bool { return c.Fence != nil }) {
+	if t.Precise != t.preciseBefore3() || t.Layout != nil || slices.ContainsFunc(t.Columns, func(c Coding) bool { return c.Fence != nil }) {
 		return 3
 	}
 	return 2
@@ -53,6 +53,10 @@ func (t *Transform) Write(w *wire.Writer, format int) {
 	w.Bool(t.Literal)
 	if format >= 3 {
 		w.Bool(t.Precise)
+		w.Int(len(t.Layout))
+		for _, j := range t.Layout {
+			w.Int(j)
+		}
 	}
 }
 
@@ -86,10 +90,19 @@ func ReadTransform(r *wire.Reader, format int) *Transform {
 	r.Require(t.Origin == nil || sphere && r.Err == nil && len(t.Origin) == t.Dim(), "its origin does not fit its columns")
 	if format >= 3 {
 		t.Precise = r.Bool()
+		t.readLayout(r)
 	} else if r.Err == nil {
 		t.Precise = t.preciseBefore3()
 	}
 	return t
+}
+
+func (t *Transform) readLayout(r *wire.Reader) {
+	for range r.Int(len(t.Columns)) {
+		t.Layout = append(t.Layout, r.Int(len(t.Columns)-1))
+	}
+	distinct := slices.Compact(slices.Sorted(slices.Values(t.Layout)))
+	r.Require(t.Layout == nil || len(distinct) == len(t.Columns) && t.Metric != "haversine", "its layout does not fit its columns")
 }
 
 func (c *Coding) read(r *wire.Reader, format int) {

@@ -47,9 +47,13 @@ func (l *Learned) Treatment(j int) string {
 
 // Spans returns, for each column, the first coordinate of a point that comes
 // from it and the one after its last. It returns nil if the metric mixes the columns.
-func (t *Transform) Spans() (spans [][2]int) {
-	for j, at := 0, 0; j < len(t.Columns) && t.flat(); j++ {
-		spans = append(spans, [2]int{at, at + t.Columns[j].dim()})
+func (t *Transform) Spans() [][2]int {
+	if !t.flat() {
+		return nil
+	}
+	spans, at := make([][2]int, len(t.Columns)), 0
+	for j := range t.laidOut() {
+		spans[j] = [2]int{at, at + t.Columns[j].dim()}
 		at = spans[j][1]
 	}
 	return spans
@@ -65,7 +69,7 @@ func (l *Learned) Grain() func(point []float32, steps []float64) {
 		return nil
 	}
 	var plain, stretch []float64
-	for j := range l.Columns {
+	for j := range l.laidOut() {
 		c, step, bent := &l.Columns[j], 0.0, 0.0
 		switch {
 		case c.dim() == 0 || l.importance[j] > 1:

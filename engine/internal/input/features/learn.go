@@ -20,6 +20,8 @@ type Settings struct {
 	Radius float64
 	// GivenUp says that the table's vectors will not be read again, and may be overwritten.
 	GivenUp bool
+	// Unordered says that the order of the columns must have no effect.
+	Unordered bool
 }
 
 // Learned is a table with the transform that suits it.
@@ -79,6 +81,11 @@ func Learn(env *work.Env, t *Table, s Settings) (*Learned, error) {
 	}
 	if err := l.measureColumns(env); err != nil {
 		return nil, err
+	}
+	if s.Unordered {
+		if err := l.layOut(env); err != nil {
+			return nil, err
+		}
 	}
 	if err := l.portrayColumns(env); err != nil {
 		return nil, err

@@ -92,10 +92,10 @@ func (l *Learned) learnMetric(env *work.Env) error {
 	case (l.angular() || l.Metric == "haversine") && numbers && !l.settings.KeepOrigin:
 		// The image of the medians is the origin, so that rows within one city,
 		// or one narrow cone, keep their digits.
-		raw := make([]float64, len(l.Columns))
-		for j, c := range l.Columns {
+		var raw []float64
+		for j := range l.laidOut() {
 			s := l.spreads[j][0]
-			raw[j] = c.Axes[0].apply(s.median / s.pre)
+			raw = append(raw, l.Columns[j].Axes[0].apply(s.median/s.pre))
 		}
 		l.Origin = l.embed(raw, make([]float64, 3))
 	}

@@ -19,12 +19,9 @@ func (l *Learned) sample(env *work.Env) ([]int32, error) {
 		return l.rows, nil
 	}
 	hashes, keys := make([]uint64, n), make([]uint64, n)
-	levels := make([][]int32, len(l.Columns))
-	for j := range levels {
-		levels[j] = l.Columns[j].Levels(&l.table.Columns[j])
-	}
+	levels := l.levels()
 	err := env.For(n, grain(len(l.Columns)), func(lo, hi, _ int) {
-		for j := range l.Columns {
+		for j := range l.laidOut() {
 			for r := lo; r < hi; r++ {
 				hashes[r] = bits.RotateLeft64((hashes[r]^l.signature(j, l.rows[r], levels[j]))*odd+odd, 29)
 			}
@@ -53,6 +50,15 @@ func (l *Learned) sample(env *work.Env) ([]int32, error) {
 		rows[i] = l.rows[best]
 	}
 	return rows, nil
+}
+
+// levels returns [Coding.Levels] of each column.
+func (l *Learned) levels() [][]int32 {
+	levels := make([][]int32, len(l.Columns))
+	for j := range levels {
+		levels[j] = l.Columns[j].Levels(&l.table.Columns[j])
+	}
+	return levels
 }
 
 // signature stands for one value in a row's hash. Vectors are not sampled, and have none.

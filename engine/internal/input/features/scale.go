@@ -53,7 +53,7 @@ func (l *Learned) chooseScale() string {
 		return "none"
 	}
 	var varying []int
-	for j := range l.Columns {
+	for j := range l.laidOut() {
 		if l.varies(j) {
 			varying = append(varying, j)
 		}
@@ -159,8 +159,8 @@ const (
 func (l *Learned) discount(env *work.Env) error {
 	var columns []int
 	full := 0.0
-	for j, c := range l.Columns {
-		if c.Kind != Vectors && l.varies(j) {
+	for j := range l.laidOut() {
+		if l.Columns[j].Kind != Vectors && l.varies(j) {
 			columns = append(columns, j)
 		}
 		if l.varies(j) && !l.discrete(j) {

@@ -16,6 +16,8 @@ import (
 type Transform struct {
 	Missing, Metric string
 	Columns         []Coding
+	// Layout lists the columns in the order of their raw coordinates, or is nil if that is their own.
+	Layout []int
 	// Origin, if not nil, is subtracted from a point on a sphere.
 	Origin []float64
 	// Whiten, if not nil, has a row of raw coordinates per coordinate of a point.
@@ -152,7 +154,7 @@ func (t *Transform) Known(table *Table, row int) (known []int) {
 		return nil
 	}
 	at := 0
-	for j := range t.Columns {
+	for j := range t.laidOut() {
 		c, column := &t.Columns[j], &table.Columns[j]
 		present := !column.lacks(row)
 		if present && c.Kind == Categories {
@@ -237,7 +239,7 @@ func (e *encoder) fill(block []float64, rows []int32, ok []bool) fault {
 		ok[r] = e.census.usable(int(i), e.Missing)
 	}
 	at := 0
-	for j := range e.Columns {
+	for j := range e.laidOut() {
 		c, column := &e.Columns[j], &e.table.Columns[j]
 		switch {
 		case c.dim() == 0:
