@@ -1,6 +1,8 @@
 package engine
 
 import (
+	"slices"
+
 	"github.com/sqlcluster/sqlcluster/engine/internal/input"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/membership"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
@@ -16,12 +18,13 @@ func resultOf(in *input.Prepared, s *problem.Solution) (*Result, error) {
 	}
 	public := &Result{
 		K: r.K, Labels: r.Labels, Embedding: r.Embedding, Axes: r.Axes, Warnings: r.Warnings,
-		Status:      convert(r.Status, func(s result.Status) Status { return Status(s) }),
-		Clusters:    convert(r.Clusters, func(c result.Cluster) Cluster { return Cluster(c) }),
-		Spectrum:    convert(r.Spectrum, func(c problem.Candidate) Candidate { return Candidate(c) }),
-		Summary:     convert(r.Summary, func(f problem.Fact) Fact { return Fact(f) }),
-		Transitions: transitionsOf(r.Transitions),
-		places:      in.Table != nil && in.Transform.Metric == "haversine",
+		Status:   statusesOf(r.Status),
+		Spectrum: convert(r.Spectrum, func(c problem.Candidate) Candidate { return Candidate(c) }),
+		Summary:  convert(r.Summary, func(f problem.Fact) Fact { return Fact(f) }),
+		places:   in.Table != nil && in.Transform.Metric == "haversine",
+	}
+	if public.describe(r.Level); opts.Tree {
+		public.Tree, public.levels, public.Parents = &Tree{r.Tree}, r.Others, slices.Clone(r.Tree.Parents(0))
 	}
 	if r.K > MostDense {
 		public.Sparse = sparseOf(r.Weights)
@@ -37,6 +40,16 @@ func resultOf(in *input.Prepared, s *problem.Solution) (*Result, error) {
 		}
 	}
 	return public, nil
+}
+
+// describe copies what is known of the clusters of a level.
+func (r *Result) describe(level result.Level) {
+	r.Clusters = convert(level.Clusters, func(c result.Cluster) Cluster { return Cluster(c) })
+	r.Transitions, r.Stability = transitionsOf(level.Transitions), slices.Clone(level.Stability)
+}
+
+func statusesOf(list []result.Status) []Status {
+	return convert(list, func(s result.Status) Status { return Status(s) })
 }
 
 func sparseOf(m membership.Matrix) *Sparse {

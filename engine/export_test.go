@@ -1,9 +1,11 @@
 package engine
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/input"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/membership"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
@@ -30,6 +32,50 @@ func AssembleGiven(t testing.TB, table *Table, o Options, s problem.Solution, we
 		}
 	}
 	return resultOf(in, &s)
+}
+
+// AssembleTree makes the result of a method that gives the items these weights at the finest
+// level, or calls them outliers if they are nil. parents has those of each level from the
+// second, and level 0 is the one that has so many above it. Every stability is the cluster's mass.
+func AssembleTree(t testing.TB, data Data, parents [][]int32, above int, weights func(item int) []float64) (*Result, error) {
+	t.Helper()
+	return alone(t.Context(), data, Options{Tree: true, MaxK: maxClusters}, func(in *input.Prepared) (*Result, error) {
+		rows := make([][]float64, in.N)
+		for item, v := range in.Node {
+			if v >= 0 {
+				rows[v] = weights(item)
+			}
+		}
+		levels, k := make([]*problem.Solution, len(parents)+1), len(parents[len(parents)-1])
+		for at := len(parents); at >= 0; at-- {
+			s, matrix := &problem.Solution{Certainty: make([]float64, k), Stability: make([]float64, k), Objective: float64(k), Converged: true}, membership.New(k, in.N)
+			if at > 0 {
+				s.Parent = parents[at-1]
+				k = int(slices.Max(s.Parent)) + 1
+			}
+			for v, row := range rows {
+				var sum membership.Sum
+				coarser := make([]float64, k)
+				for c, w := range row {
+					if s.Stability[c] += w * in.Count[v]; w > 0 {
+						sum.Add(int32(c), w)
+					}
+					if at > 0 {
+						coarser[s.Parent[c]] += w
+					}
+				}
+				if matrix.Append(sum.Clusters, sum.Weights); row != nil {
+					rows[v] = coarser
+				}
+			}
+			s.Adopt(matrix, in.N)
+			levels[at] = s
+		}
+		s := levels[above]
+		s.Coarser, s.Finer = slices.Clone(levels[:above]), levels[above+1:]
+		slices.Reverse(s.Coarser)
+		return resultOf(in, s)
+	})
 }
 
 // PointsOf returns the coordinates of the nodes of a table, in the order that a method gets them.

@@ -37,6 +37,9 @@ func (g Groups) Fit(ctx context.Context, options Options) ([]*Result, error) {
 		const summaryAndModel = 4 << 10
 		items := int64(len(r.Labels))
 		bytes := summaryAndModel + items*(2*membership.RowBytes(r.K)+4*int64(r.Axes)+9) + 40*int64(len(r.Profile)+len(r.Transitions))
+		if _, finest := r.Tree.Range(); finest > 0 {
+			bytes += items * (3*membership.RowBytes(r.K)/2 + 64)
+		}
 		if r.Model != nil {
 			bytes += 4 * int64(len(r.Model.fitted.Points.X)+len(r.Model.fitted.Points.Rest))
 		}

@@ -2,6 +2,7 @@ package engine_test
 
 import (
 	"bytes"
+	"encoding"
 	"encoding/binary"
 	"hash/crc32"
 	"math"
@@ -44,7 +45,8 @@ func codecCases(t testing.TB) (models []*engine.Model, tables []*engine.Table) {
 	for _, options := range []string{"radius=2", "radius=0.001"} {
 		models, tables = append(models, FitSound(t, DrawBlobs(1, 105, 2, 2, 9).Table, options).Model), append(tables, plain(1).Table)
 	}
-	return models, tables
+	tree := lineTree(t, 1)
+	return append(models, tree.Model), append(tables, lineTable())
 }
 
 func mustMarshal(t testing.TB, m *engine.Model) []byte {
@@ -74,19 +76,28 @@ func TestModelSurvivesEncoding(t *testing.T) {
 
 func TestDamagedModelsAreRefused(t *testing.T) {
 	models, _ := codecCases(t)
-	data := mustMarshal(t, models[5])
+	expectDamageIsNoticed(t, mustMarshal(t, models[5]), new(engine.Model))
+	expectDamageIsNoticed(t, mustMarshal(t, models[len(models)-1]), new(engine.Model))
+	tree, err := lineTree(t, 1).Tree.MarshalBinary()
+	if err != nil {
+		t.Fatal(err)
+	}
+	expectDamageIsNoticed(t, tree, new(engine.Tree))
+}
+
+func expectDamageIsNoticed(t *testing.T, data []byte, into encoding.BinaryUnmarshaler) {
 	for at := range data {
 		flipped := slices.Clone(data)
 		flipped[at] ^= 1 << (at % 8)
-		if new(engine.Model).UnmarshalBinary(flipped) == nil || new(engine.Model).UnmarshalBinary(data[:at]) == nil {
+		if into.UnmarshalBinary(flipped) == nil || into.UnmarshalBinary(data[:at]) == nil {
 			t.Fatalf("damage at byte %d went unnoticed", at)
 		}
-		if at < len(data)-crc32.Size && new(engine.Model).UnmarshalBinary(sealed(data[:at])) == nil {
+		if at < len(data)-crc32.Size && into.UnmarshalBinary(sealed(data[:at])) == nil {
 			t.Fatalf("a model cut at byte %d passed with a fresh checksum", at)
 		}
 	}
 	data[len("FZMD")] = 4 // the version follows the magic
-	ExpectError(t, new(engine.Model).UnmarshalBinary(data), "the model has format 4, and this version reads up to format 3")
+	ExpectError(t, into.UnmarshalBinary(data), "the model has format 4, and this version reads up to format 3")
 }
 
 func sealed(body []byte) []byte {
@@ -114,7 +125,12 @@ func FuzzModel(f *testing.F) {
 			}
 			row.Columns = append(row.Columns, column)
 		}
-		sparse, err := m.PredictSparse(t.Context(), row, 1)
+		_, finest := m.Tree().Range()
+		level, err := m.Level(t.Context(), finest)
+		if err != nil {
+			t.Fatal(err)
+		}
+		sparse, err := level.PredictSparse(t.Context(), row, 1)
 		if err != nil {
 			ExpectError(t, err, "item 0, column")
 			return

@@ -1,6 +1,9 @@
 package engine
 
-import "github.com/sqlcluster/sqlcluster/engine/internal/numeric/membership"
+import (
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/membership"
+	"github.com/sqlcluster/sqlcluster/engine/internal/result"
+)
 
 // Status says whether an item was assigned to the clusters.
 type Status uint8
@@ -53,9 +56,19 @@ type Result struct {
 	// Model scores new rows. It is nil for a fit on [Edges].
 	Model *Model
 
-	// Sparse stands for Weights if K is above [MostDense], and is nil otherwise.
+	// Sparse stands for Weights if K is above [MostDense], and at a level other than 0.
 	Sparse *Sparse
 
+	// Stability has, for each cluster, the Jaccard overlap to expect between it and its
+	// best match in a fit of slightly different rows. Only the default method gives it.
+	Stability []float64
+	// Tree is nil unless [Options.Tree] asked for it. [Result.Level] reads its levels.
+	Tree *Tree
+	// Parents has each cluster's cluster at the next coarser level, or is nil if there is none.
+	Parents []int32
+
+	// levels describes the clusters of the other levels of the tree.
+	levels map[int]result.Level
 	// places says that the rows are latitudes and longitudes.
 	places bool
 }
@@ -63,8 +76,9 @@ type Result struct {
 // MostDense is the most clusters for which every weight is kept: 100.
 const MostDense = membership.MostDense
 
-// Sparse holds only the weights of 0.001 or more. Those of an item sum to 1, and
-// are Weights[Start[item]:Start[item+1]]. An item without a cluster has none.
+// Sparse holds only the weights of 0.001 or more, or for a [Result.Level] of up to
+// [MostDense] clusters all that are not 0. Those of an item sum to 1, and are
+// Weights[Start[item]:Start[item+1]]. An item without a cluster has none.
 type Sparse struct {
 	Start []int
 	// Clusters has the cluster of each weight, rising within an item.

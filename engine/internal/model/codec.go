@@ -20,7 +20,8 @@ import (
 // An encoded model is magic, a version byte, the transform, k, whether it is hard,
 // the number of points, each point, and a CRC-32 of all that. Version 2 has the
 // neighbours, the radius and the point of each item before the CRC. Version 3 adds
-// only to the transform, and a model is written in the oldest version that can hold it.
+// to the transform, and then has the other levels of the tree. A model is written in the
+// oldest version that can hold it.
 //
 // A point is its float32 coordinates and any rest, then the clusters in which it
 // has any weight, then those weights as float64 unless there is only one. An
@@ -30,11 +31,17 @@ const (
 	version = 3
 )
 
+// slack is the round-off that is allowed in a sum of weights.
+const slack = 1e-9
+
 // Encode returns the bytes that [Decode] reads.
 func (m *Model) Encode() []byte {
 	format := m.Transform.Format()
-	w := wire.Writer{Data: append([]byte(magic), byte(format))}
-	m.Transform.Write(&w, format)
+	if m.coarser != nil || m.finer != nil {
+		format = max(format, treeVersion)
+	}
+	w := begin(magic, format)
+	m.Transform.Write(w, format)
 	w.Int(m.Weights.K)
 	w.Bool(m.hard)
 	w.Int(m.Points.N)
@@ -48,17 +55,31 @@ func (m *Model) Encode() []byte {
 		for a := 0; a < dim && m.Points.Rest != nil; a++ {
 			w.Float32(m.Points.Rest[v*dim+a])
 		}
-		m.writeWeights(&w, v, bitmap)
+		m.writeWeights(w, v, bitmap)
 	}
 	w.Int(m.Neighbors)
 	w.Float64(m.Radius)
-	if w.Bool(m.Node != nil); m.Node != nil {
-		w.Int(len(m.Node))
+	if m.writeItems(w); format >= treeVersion {
+		m.writeLevels(w)
 	}
-	for _, v := range m.Node {
+	return seal(w)
+}
+
+func begin(magic string, format int) *wire.Writer {
+	return &wire.Writer{Data: append([]byte(magic), byte(format))}
+}
+
+func seal(w *wire.Writer) []byte {
+	return binary.LittleEndian.AppendUint32(w.Data, crc32.ChecksumIEEE(w.Data))
+}
+
+func (t *Tree) writeItems(w *wire.Writer) {
+	if w.Bool(t.Node != nil); t.Node != nil {
+		w.Int(len(t.Node))
+	}
+	for _, v := range t.Node {
 		w.Int(int(v) + 1)
 	}
-	return binary.LittleEndian.AppendUint32(w.Data, crc32.ChecksumIEEE(w.Data))
 }
 
 // listBytes is the least that says which of k clusters a point has.
@@ -69,10 +90,10 @@ func listBytes(k int) int {
 	return (k + 7) / 8
 }
 
-func (m *Model) writeWeights(w *wire.Writer, v int, bitmap []byte) {
-	clusters, weights := m.Weights.Row(v)
+func (t *Tree) writeWeights(w *wire.Writer, v int, bitmap []byte) {
+	clusters, weights := t.Weights.Row(v)
 	held := 0
-	if m.Weights.Start != nil {
+	if t.many() {
 		held = len(clusters)
 		w.Int(held)
 		for _, c := range clusters {
@@ -80,8 +101,8 @@ func (m *Model) writeWeights(w *wire.Writer, v int, bitmap []byte) {
 		}
 	} else {
 		clear(bitmap)
-		for c, x := range weights {
-			if x > 0 {
+		for e, c := range clusters {
+			if weights[e] > 0 {
 				bitmap[c/8] |= 1 << (c % 8)
 				held++
 			}
@@ -107,58 +128,85 @@ func countFractions(weights []float64) (n int) {
 // Decode reads a model from any bytes. limit is the most that its weights
 // may take, in bytes.
 func Decode(data []byte, limit int64) (*Model, error) {
-	const head = len(magic) + 1
-	end := len(data) - crc32.Size
-	switch {
-	case end < head || !bytes.HasPrefix(data, []byte(magic)):
-		return nil, errors.New("the model is damaged: it does not start as a model does")
-	case data[head-1] > version:
-		return nil, fmt.Errorf("the model has format %d, and this version reads up to format %d; upgrade it", data[head-1], version)
-	case data[head-1] == 0 || crc32.ChecksumIEEE(data[:end]) != binary.LittleEndian.Uint32(data[end:]):
-		return nil, errors.New("the model is damaged: its checksum is wrong")
+	r, format, err := unseal(data, magic)
+	if err != nil {
+		return nil, err
 	}
-	r := &wire.Reader{Data: data[head:end]}
-	transform := features.ReadTransform(r, int(data[head-1]))
+	transform := features.ReadTransform(r, format)
 	k, hard := r.Int(math.MaxInt32), r.Bool()
 	if r.Err != nil {
-		return nil, fmt.Errorf("the model is damaged: %w", r.Err)
+		return nil, finish(r)
 	}
-	// Every cluster has a point, and every point a bit for each weight that is held,
-	// so the weights take at most 64 times the bytes that encode them.
-	n := r.Count(4*transform.Dim() + listBytes(k))
-	r.Require(k <= n, "its clusters do not fit its rows")
-	if need := int64(n) * membership.RowBytes(k); r.Err == nil && need > limit {
-		return nil, fmt.Errorf("the model would need %s of memory, and this process may use %s", work.FormatBytes(need), work.FormatBytes(limit))
+	tree, err := roomFor(r, k, 4*transform.Dim(), limit)
+	if err != nil {
+		return nil, err
 	}
-	if r.Err != nil {
-		n = 0
-	}
-	m := &Model{Transform: transform, Points: transform.NewPoints(n), Weights: membership.New(k, n), hard: hard}
+	m := &Model{Transform: transform, Points: transform.NewPoints(tree.n), Tree: tree, hard: hard, search: new(search)}
 	var row membership.Sum
-	for v, dim := 0, m.Points.Dim; v < n && r.Err == nil; v++ {
+	for v, dim := 0, m.Points.Dim; v < m.n && r.Err == nil; v++ {
 		for a := range dim {
 			m.Points.X[v*dim+a] = r.Float32(space.Limit)
 		}
 		for a := 0; a < dim && m.Points.Rest != nil; a++ {
 			m.Points.Rest[v*dim+a] = r.Float32(space.Limit)
 		}
-		if readWeights(r, k, &row); r.Err == nil {
-			m.Weights.Append(row.Clusters, row.Weights)
-		}
+		m.readWeights(r, &row)
 	}
-	if data[head-1] >= 2 {
+	if format >= 2 {
 		m.Neighbors, m.Radius = r.Int(problem.MostNeighbors), r.Float64()
 		m.readItems(r)
 	}
-	r.Require(len(r.Data) == 0, "it goes on after its end")
-	if r.Require(!hard || countFractions(m.Weights.Values) == 0, "a hard clustering has fractional weights"); r.Err != nil {
-		return nil, fmt.Errorf("the model is damaged: %w", r.Err)
+	if format >= treeVersion {
+		m.readLevels(r)
+	}
+	r.Require(!hard || countFractions(m.Weights.Values) == 0, "a hard clustering has fractional weights")
+	if err := finish(r); err != nil {
+		return nil, err
 	}
 	return m, nil
 }
 
-func readWeights(r *wire.Reader, k int, row *membership.Sum) {
-	if row.Reset(); k > membership.MostDense {
+// unseal checks what [begin] and [seal] wrote, and returns a reader of what lies between.
+func unseal(data []byte, magic string) (r *wire.Reader, format int, err error) {
+	head, end := len(magic)+1, len(data)-crc32.Size
+	switch {
+	case end < head || !bytes.HasPrefix(data, []byte(magic)):
+		return nil, 0, errors.New("the model is damaged: it does not start as a model does")
+	case data[head-1] > version:
+		return nil, 0, fmt.Errorf("the model has format %d, and this version reads up to format %d; upgrade it", data[head-1], version)
+	case data[head-1] == 0 || crc32.ChecksumIEEE(data[:end]) != binary.LittleEndian.Uint32(data[end:]):
+		return nil, 0, errors.New("the model is damaged: its checksum is wrong")
+	}
+	return &wire.Reader{Data: data[head:end]}, int(data[head-1]), nil
+}
+
+// finish returns an error unless all of the bytes were read, and were sound.
+func finish(r *wire.Reader) error {
+	if r.Require(len(r.Data) == 0, "it goes on after its end"); r.Err != nil {
+		return fmt.Errorf("the model is damaged: %w", r.Err)
+	}
+	return nil
+}
+
+// roomFor reads the number of nodes, each of which takes at least so many bytes
+// beside its weights, and returns a tree that is ready for those.
+func roomFor(r *wire.Reader, k, nodeBytes int, limit int64) (*Tree, error) {
+	// Every cluster has a node, and every node a bit for each weight that is held,
+	// so the weights take at most 64 times the bytes that encode them.
+	n := r.Count(max(nodeBytes+listBytes(k), 1))
+	if r.Require(k <= n, "its clusters do not fit its rows"); r.Err != nil {
+		return nil, finish(r)
+	}
+	if need := int64(n) * membership.RowBytes(k); need > limit {
+		return nil, fmt.Errorf("the model would need %s of memory, and this process may use %s", work.FormatBytes(need), work.FormatBytes(limit))
+	}
+	return &Tree{Weights: membership.New(k, n), n: n}, nil
+}
+
+// readWeights adds the next node. row is scratch space.
+func (t *Tree) readWeights(r *wire.Reader, row *membership.Sum) {
+	k := t.Weights.K
+	if row.Reset(); t.many() {
 		for e, held := 0, r.Count(1); e < held && r.Err == nil; e++ {
 			row.Clusters = append(row.Clusters, int32(r.Int(k-1)))
 			r.Require(e == 0 || row.Clusters[e-1] < row.Clusters[e], "a row's clusters are out of order")
@@ -179,19 +227,21 @@ func readWeights(r *wire.Reader, k int, row *membership.Sum) {
 		r.Require(0 < w && w <= 1, "a weight is out of range")
 		row.Weights, sum = append(row.Weights, w), sum+w
 	}
-	r.Require(len(row.Clusters) == 0 || math.Abs(sum-1) < 1e-9, "a row's weights do not sum to 1")
+	if r.Require(len(row.Clusters) == 0 || math.Abs(sum-1) < slack, "a row's weights do not sum to 1"); r.Err == nil {
+		t.Weights.Append(row.Clusters, row.Weights)
+	}
 }
 
 // readItems leaves Node nil for a model that was first encoded in version 1.
-func (m *Model) readItems(r *wire.Reader) {
+func (t *Tree) readItems(r *wire.Reader) {
 	if !r.Bool() {
 		return
 	}
-	m.Node = make([]int32, r.Count(1))
-	used := make([]bool, m.Points.N+1)
-	for item := range m.Node {
-		v := r.Int(m.Points.N)
-		m.Node[item], used[v] = int32(v-1), true
+	t.Node = make([]int32, r.Count(1))
+	used := make([]bool, t.n+1)
+	for item := range t.Node {
+		v := r.Int(t.n)
+		t.Node[item], used[v] = int32(v-1), true
 	}
 	r.Require(!slices.Contains(used[1:], false), "a row belongs to no item")
 }

@@ -22,30 +22,43 @@ import (
 type Model struct {
 	Transform *features.Transform
 	Points    *space.Points
-	Weights   membership.Matrix // a row for each point; an outlier has none
-	// Node has the point of each item of the fit, or −1. It is nil in a model of format 1.
-	Node []int32
+	// Tree has a node for each point.
+	*Tree
 	// Neighbors is that option, or 0.
 	Neighbors int
 	// Radius is the distance within which a row joins its nearest, if the transform is literal.
 	Radius float64
 	hard   bool // every weight is 0 or 1
 
-	// These are built when they are first needed.
+	*search
+}
+
+// search is what is built from a model's points when it is first needed. The models of all levels share it.
+type search struct {
 	indexing, scoring sync.Mutex
 	index             *neighbors.Index
 	scorer            *anomaly.Scorer
 }
 
-// New makes the model of a fit on a table, which takes over the weights. Unless the
+// New makes the model of a fit on a table, which takes over the tree. Unless the
 // method is fuzzy, whole weights make a model that predicts only whole weights.
-func New(in *input.Prepared, weights membership.Matrix, fuzzy bool) *Model {
-	return &Model{Transform: in.Transform, Points: in.Points, Weights: weights, Node: in.Node,
-		Neighbors: in.Opts.Neighbors, Radius: in.Radius, hard: !fuzzy && countFractions(weights.Values) == 0}
+func New(in *input.Prepared, tree *Tree, fuzzy bool) *Model {
+	return &Model{Transform: in.Transform, Points: in.Points, Tree: tree, search: new(search),
+		Neighbors: in.Opts.Neighbors, Radius: in.Radius, hard: !fuzzy && countFractions(tree.Weights.Values) == 0}
 }
 
-// Predict returns the weights of each row of a table, in the form of the model's
-// own or else in the sparse one. A row that it cannot place has none.
+// With returns a model of the same points that has other weights, in either form, and no other levels.
+func (m *Model) With(weights membership.Matrix) *Model {
+	with := *m
+	with.Tree, with.hard = &Tree{Weights: weights, Node: m.Node, n: m.n}, m.hard && countFractions(weights.Values) == 0
+	return &with
+}
+
+// many says whether there are so many clusters that small weights are dropped.
+func (t *Tree) many() bool { return t.Weights.K > membership.MostDense }
+
+// Predict returns the weights of each row of a table, in the form that suits the model's
+// K or else in the sparse one. A row that it cannot place has none.
 func (m *Model) Predict(env *work.Env, table *features.Table, sparse bool) (weights membership.Matrix, err error) {
 	points, placed, err := m.Transform.Apply(env, table)
 	if err != nil {
@@ -57,7 +70,7 @@ func (m *Model) Predict(env *work.Env, table *features.Table, sparse bool) (weig
 	}
 	k, size := m.Weights.K, pieceOf(points)
 	var parts []membership.Matrix
-	if sparse = sparse || m.Weights.Start != nil; sparse {
+	if sparse = sparse || m.many(); sparse {
 		parts = make([]membership.Matrix, max(1, work.Chunks(points.N, size)))
 		parts[0] = membership.NewSparse(k, 0)
 	} else {
@@ -77,7 +90,7 @@ func (m *Model) Predict(env *work.Env, table *features.Table, sparse bool) (weig
 			if q.sum.Reset(); placed[i] && k > 0 {
 				m.weigh(env, index, q, table, points, i)
 			}
-			if sparse && m.Weights.Start == nil {
+			if sparse && !m.many() {
 				q.sum.Normalize(membership.Least)
 			}
 			part.Append(q.sum.Clusters, q.sum.Weights)
@@ -179,7 +192,7 @@ func (m *Model) extend(sum *membership.Sum, near []neighbors.Neighbor) bool {
 	for c, w := range sum.Weights {
 		sum.Weights[c] = min(w/total, 1)
 	}
-	if m.Weights.Start != nil {
+	if m.many() {
 		sum.Normalize(membership.Least)
 	}
 	if best := sum.Clusters[problem.BreakTie(sum.Weights)]; m.hard {

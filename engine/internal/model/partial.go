@@ -49,6 +49,6 @@ func (m *Model) extendFrom(known []int, weights *membership.Sum, point []float32
 		}
 		rows[i], near[i].Index = n.Index, int32(i)
 	}
-	seen.Weights = m.Weights.Pick(rows)
+	seen.Tree = &Tree{Weights: m.Weights.Pick(rows)}
 	seen.extend(weights, near)
 }

@@ -14,12 +14,16 @@ import (
 )
 
 // assembly is the input that a result is being made for.
-type assembly struct{ *input.Prepared }
+type assembly struct {
+	*input.Prepared
+	// bytes is the memory of level 0.
+	bytes int64
+}
 
 // Assemble checks a solution, numbers its clusters, and returns to the items.
 // It takes over the solution's weights, and the options, which go into the summary.
 func Assemble(prepared *input.Prepared, s *problem.Solution, options []problem.Fact) (*Result, error) {
-	in := assembly{prepared}
+	in := assembly{prepared, prepared.ResultBytes(s.K, 0)}
 	in.Env.Report("result", 0)
 	if err := in.checkShape(s); err != nil {
 		return nil, err
@@ -27,27 +31,25 @@ func Assemble(prepared *input.Prepared, s *problem.Solution, options []problem.F
 	if err := in.Env.Fits("the result", in.ResultBytes(s.K, s.Axes)); err != nil {
 		return nil, err
 	}
-	weights := s.Matrix()
 	label, err := settle(in.Env, s, in.N)
 	if err != nil {
 		return nil, err
 	}
-	order, err := in.bySize(s, label)
-	if err != nil {
+	r := &Result{K: s.K, Spectrum: s.Spectrum, Axes: s.Axes}
+	if r.Tree, err = model.NewTree(in.Env, s, label, in.Node); err != nil {
 		return nil, err
 	}
-	r := &Result{K: s.K, Spectrum: s.Spectrum, Axes: s.Axes, Transitions: Renumbered(s.Transitions, order)}
-	if err := Reorder(in.Env, weights, label, order); err != nil {
+	if r.Level, err = in.level(r.Tree, 0, s, label); err != nil {
+		return nil, err
+	}
+	if r.Others, err = in.otherLevels(r.Tree, s); err != nil {
 		return nil, err
 	}
 	if err := in.expand(r, s, label); err != nil {
 		return nil, err
 	}
-	if err := in.describe(r, s, label, order); err != nil {
-		return nil, err
-	}
 	if in.Table != nil {
-		r.Model = model.New(prepared, *weights, s.Certainty != nil)
+		r.Model = model.New(prepared, r.Tree, s.Certainty != nil)
 	}
 	in.summarize(r, s, options)
 	if in.Table != nil && in.Opts.Radius == 0 {
@@ -133,16 +135,12 @@ func (in assembly) expand(r *Result, s *problem.Solution, label []int32) error {
 	return in.Env.For(items, problem.Grain, func(lo, hi, _ int) {
 		for i := lo; i < hi; i++ {
 			v, weights, embedding := int(in.Node[i]), r.Weights.Values[i*k:][:k], r.Embedding[i*axes:][:axes]
-			if v >= 0 && label[v] >= 0 {
-				r.Labels[i] = label[v]
+			if r.Labels[i], r.Status[i] = labelOf(in.Node[i], label); r.Status[i] == Assigned {
 				copy(weights, s.Weights[v*k:])
 				for a, x := range s.Embedding[v*axes:][:axes] {
 					embedding[a] = float32(x)
 				}
 				continue
-			}
-			if r.Labels[i], r.Status[i] = -1, Outlier; v < 0 {
-				r.Status[i] = Missing
 			}
 			problem.FillNaN(weights)
 			problem.FillNaN(embedding)
@@ -150,38 +148,35 @@ func (in assembly) expand(r *Result, s *problem.Solution, label []int32) error {
 	})
 }
 
-// describe fills in the clusters. The weights and labels are in their final
-// order, and the rest of the solution is not.
-func (in assembly) describe(r *Result, s *problem.Solution, label []int32, order []int) error {
-	typical, err := in.typicalNodes(s.Matrix(), label)
+// describe returns the clusters of a level. The weights and labels are in their
+// final order, and the rest of the solution is not.
+func (in assembly) describe(s *problem.Solution, weights *membership.Matrix, label []int32, order []int) ([]Cluster, error) {
+	typical, err := in.typicalNodes(weights, label)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	r.Clusters = make([]Cluster, s.K)
-	for item, c := range slices.Backward(r.Labels) {
-		if c < 0 {
+	described := make([]Cluster, s.K)
+	for item, v := range slices.Backward(in.Node) {
+		c, status := labelOf(v, label)
+		if status != Assigned {
 			continue
 		}
-		if r.Clusters[c].Size++; int(in.Node[item]) == typical[c] {
-			r.Clusters[c].Representative = item
+		if described[c].Size++; int(v) == typical[c] {
+			described[c].Representative = item
 		}
 	}
-	for v, m := 0, s.Matrix(); v < in.N; v++ {
-		clusters, weights := m.Row(v)
-		for e, w := range weights {
-			r.Clusters[clusters[e]].Mass += in.Count[v] * w
+	for v := range in.N {
+		clusters, row := weights.Row(v)
+		for e, w := range row {
+			described[clusters[e]].Mass += in.Count[v] * w
 		}
 	}
-	var paths [][]int
 	for c, was := range order {
-		r.Clusters[c].Certainty, r.Clusters[c].Path = math.NaN(), strconv.Itoa(c+1)
+		described[c].Certainty, described[c].Path = math.NaN(), strconv.Itoa(c+1)
 		if s.Certainty != nil {
-			r.Clusters[c].Certainty = s.Certainty[was]
-		}
-		if s.Paths != nil {
-			paths = append(paths, s.Paths[was])
+			described[c].Certainty = s.Certainty[was]
 		}
 	}
-	namePaths(r.Clusters, paths)
-	return nil
+	namePaths(described, InOrder(s.Paths, order))
+	return described, nil
 }

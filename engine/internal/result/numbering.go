@@ -6,14 +6,12 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/membership"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
-	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 
-// bySize lists the solution's clusters by falling size, ties by smallest item.
-func (in assembly) bySize(s *problem.Solution, label []int32) ([]int, error) {
-	size, first, order := make([]int, s.K), make([]int, s.K), make([]int, 0, s.K)
+// bySize lists those of k clusters that have an item by falling size, ties by smallest item.
+func (in assembly) bySize(k int, label []int32) []int {
+	size, first, order := make([]int, k), make([]int, k), make([]int, 0, k)
 	for item, v := range in.Node {
 		if v >= 0 && label[v] >= 0 {
 			if size[label[v]]++; size[label[v]] == 1 {
@@ -21,12 +19,8 @@ func (in assembly) bySize(s *problem.Solution, label []int32) ([]int, error) {
 			}
 		}
 	}
-	if len(order) < s.K {
-		return nil, problem.Unmetf(max(len(order), 1), "method=%s made %d clusters, but only %d of them are the strongest cluster of any item; try k=%d",
-			in.Opts.Method, s.K, len(order), max(len(order), 1))
-	}
 	slices.SortFunc(order, func(a, b int) int { return cmp.Or(size[b]-size[a], first[a]-first[b]) })
-	return order, nil
+	return order
 }
 
 // Places inverts an order.
@@ -38,18 +32,15 @@ func Places(order []int) []int {
 	return place
 }
 
-// Reorder makes cluster order[c] the c-th, in rows of weights and in labels.
-func Reorder(env *work.Env, weights *membership.Matrix, labels []int32, order []int) error {
-	place := Places(order)
-	for i, c := range labels {
-		if c >= 0 {
-			labels[i] = int32(place[c])
-		}
+// InOrder returns a list in which values[order[c]] is the c-th, or nil if there are no values.
+func InOrder[T any](values []T, order []int) (ordered []T) {
+	for c := 0; c < len(order) && values != nil; c++ {
+		ordered = append(ordered, values[order[c]])
 	}
-	return weights.Move(env, place)
+	return ordered
 }
 
-// Renumbered does the same to transitions, in place, and sorts them.
+// Renumbered makes cluster order[c] the c-th in some transitions, in place, and sorts them.
 func Renumbered(transitions []problem.Transition, order []int) []problem.Transition {
 	place := Places(order)
 	for i := range transitions {

@@ -19,11 +19,14 @@ type Result struct {
 	Status    []Status
 	Embedding []float32
 
-	Clusters    []Cluster
-	Spectrum    []problem.Candidate
-	Transitions []problem.Transition
-	Summary     []problem.Fact
-	Warnings    []string
+	// Level is level 0, and Others has the rest by number.
+	Level
+	Others map[int]Level
+	Tree   *model.Tree
+
+	Spectrum []problem.Candidate
+	Summary  []problem.Fact
+	Warnings []string
 
 	Model *model.Model
 }

@@ -7,6 +7,14 @@ import (
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 )
 
+// figure returns a number as the value of a fact, which is nil if it does not apply.
+func figure(x float64) any {
+	if math.IsNaN(x) {
+		return nil
+	}
+	return x
+}
+
 // summarize lists the facts of the run, then the options, then what the method adds.
 func (in assembly) summarize(r *Result, s *problem.Solution, options []problem.Fact) {
 	var statuses [Missing + 1]int64
@@ -20,15 +28,12 @@ func (in assembly) summarize(r *Result, s *problem.Solution, options []problem.F
 			options = append(options, fact)
 		}
 	}
-	var method, components, objective any
+	var method, components any
 	if in.Opts.Method != "" {
 		method = in.Opts.Method
 	}
 	if s.Components > 0 || in.N == 0 {
 		components = int64(s.Components)
-	}
-	if !math.IsNaN(s.Objective) {
-		objective = s.Objective
 	}
 	converged := int64(0)
 	if s.Converged {
@@ -37,7 +42,7 @@ func (in assembly) summarize(r *Result, s *problem.Solution, options []problem.F
 	r.Summary = []problem.Fact{
 		{Name: "method", Value: method}, {Name: "k", Value: int64(r.K)},
 		{Name: "items", Value: int64(len(r.Status))}, {Name: "missing", Value: statuses[Missing]}, {Name: "outliers", Value: statuses[Outlier]}, {Name: "distinct", Value: int64(in.N)},
-		{Name: "components", Value: components}, {Name: "objective", Value: objective}, {Name: "converged", Value: converged},
+		{Name: "components", Value: components}, {Name: "objective", Value: r.Objective}, {Name: "converged", Value: converged},
 	}
 	for _, fact := range options {
 		switch fact.Name {

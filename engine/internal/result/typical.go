@@ -54,7 +54,7 @@ func (in assembly) typicalNodes(weights *membership.Matrix, label []int32) ([]in
 // member can pull away.
 func (in assembly) centres(groups graph.Groups, mass []float64) (*space.Points, error) {
 	k, dim := len(mass), in.Points.Dim
-	if err := in.Env.Fits("the result", in.ResultBytes(k, 0)+4*int64(k)*int64(dim)); err != nil {
+	if err := in.Env.Fits("the result", in.bytes+4*int64(k)*int64(dim)); err != nil {
 		return nil, err
 	}
 	centres := &space.Points{N: k, Dim: dim, X: make([]float32, k*dim)}
