@@ -19,8 +19,11 @@ func bindAnomalies(s *session, _ *function) shim.Function {
 	}}
 }
 
-func (s *session) scoreSource(from *source.Source, arguments []string) (shim.Stream, error) {
-	c, scores, err := compute(s, from, arguments, "anomalies", func(ctx context.Context, c *clustering) ([][]float64, int64, error) {
+func (s *session) scoreSource(from *source.Source, r *request.Request) (shim.Stream, error) {
+	if err := refuseLevel(r); err != nil {
+		return nil, err
+	}
+	c, scores, err := compute(s, from, r, "anomalies", func(ctx context.Context, c *clustering) ([][]float64, int64, error) {
 		scores, err := byGroup(ctx, s, c, engine.Anomalies, engine.Groups.Anomalies)
 		return scores, 8 * int64(c.Keys.Len()), err
 	})
@@ -41,8 +44,11 @@ func scorePage(scores []float64) shim.Page {
 }
 
 // scoreModel scores a model's items from the rows that it keeps, and closes the model.
-func (s *session) scoreModel(m *store.Model) (shim.Stream, error) {
+func (s *session) scoreModel(m *store.Model, r *request.Request) (shim.Stream, error) {
 	defer m.Close()
+	if err := refuseLevel(r); err != nil {
+		return nil, err
+	}
 	if m.Origin.Input != request.Features {
 		return nil, fmt.Errorf("model %q was fitted on an edge list, and keeps no distances; pass the source and columns that it was made from", m.Name)
 	}
@@ -61,11 +67,11 @@ func (s *session) scoreModel(m *store.Model) (shim.Stream, error) {
 		return nil, err
 	}
 	sizes := make([]int, len(scores))
-	c := &clustering{Input: &source.Input{Groups: make([]source.Group, len(scores))}}
 	for g := range scores {
-		sizes[g], c.Groups[g].Value = len(scores[g]), p.Values[g]
+		sizes[g] = len(scores[g])
 	}
-	if c.Keys, c.GroupOf, err = m.Keys(p.Predictor, sizes); err != nil {
+	c, err := keysOf(m, p, sizes)
+	if err != nil {
 		return nil, err
 	}
 	return reclaiming{shim.Single(c.weave(shim.Scores, func(g int) shim.Page { return scorePage(scores[g]) })), c.Keys.Size()}, nil

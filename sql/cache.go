@@ -117,6 +117,9 @@ func sizeOfResult(r *engine.Result) int64 {
 	if s := r.Sparse; s != nil {
 		bytes += sizeOf(s.Start) + sizeOf(s.Clusters) + sizeOf(s.Weights)
 	}
+	if r.Tree != nil { // about: the weights of level 0 again, and those of the finest
+		bytes += 3*bytes/2 + 64*int64(len(r.Labels))
+	}
 	return bytes
 }
 

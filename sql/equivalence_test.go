@@ -62,7 +62,7 @@ func expectItsModel(t *testing.T, s shape, options string, rng *rand.Rand) {
 		db := sqltest.Open(t, ":memory:")
 		arguments := "'t', '" + strings.Join(append(s.create(db, rng), strings.Fields(options)...), "', '") + "'"
 		db.Text("CREATE VIRTUAL TABLE m USING fuzzy_model(" + arguments + ")")
-		functions := []string{"labels", "cluster", "certainties", "spectrum", "profile", "transitions", "embedding", "anomalies", "summary"}
+		functions := []string{"labels", "cluster", "certainties", "tree", "spectrum", "profile", "transitions", "embedding", "anomalies", "summary"}
 		if s.width > 0 {
 			functions = append(functions, "centroids")
 		}

@@ -3,7 +3,6 @@ package sql
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
 
 	"github.com/sqlcluster/sqlcluster/engine"
@@ -45,6 +44,8 @@ type clustering struct {
 	*source.Input
 	// results has one for each group, and so none if the source is empty.
 	results []*engine.Result
+	// levels has the level that each of those is, once [clustering.at] has chosen.
+	levels []int
 	// In a stored model, lineages has that of each group's clusters, and lastLineage is the highest ever given.
 	lineages    [][]int64
 	lastLineage int64
@@ -75,21 +76,28 @@ func (c *clustering) footprint() int64 {
 
 // compute reads a source, and returns what work makes of it: from the cache, if work
 // of that kind has met the same values and options. work also says what that occupies.
-func compute[T any](s *session, from *source.Source, arguments []string, kind string,
+// An answer with the whole tree of clusters serves a request for level 0 too.
+func compute[T any](s *session, from *source.Source, r *request.Request, kind string,
 	work func(context.Context, *clustering) (T, int64, error)) (c *clustering, answer T, err error) {
-	r, err := request.Parse(&from.Scope, arguments)
-	if err != nil {
-		return nil, answer, err
-	}
 	if c, err = read(from, r); err != nil {
 		return nil, answer, err
 	}
 	err = s.conn.Wait(func(ctx context.Context) (err error) {
-		key := fingerprint(c.Input, r.Options)
-		mix(&key, []byte(kind))
-		if cached, ok := results.get(key, s).(T); ok {
-			answer = cached
-			return nil
+		options := r.Options
+		options.Tree = false
+		plain := fingerprint(c.Input, options)
+		mix(&plain, []byte(kind))
+		whole := plain
+		mix(&whole, []byte("tree"))
+		key := plain
+		if r.Options.Tree {
+			key = whole
+		}
+		for _, known := range []digest{whole, key} {
+			if cached, ok := results.get(known, s).(T); ok {
+				answer = cached
+				return nil
+			}
 		}
 		var bytes int64
 		if answer, bytes, err = work(ctx, c); err == nil {
@@ -110,12 +118,14 @@ func (c *clustering) serve(page shim.Page) shim.Stream {
 }
 
 // answer makes the rows of a table function from a source and the arguments after it.
-type answer func(from *source.Source, arguments []string) (shim.Stream, error)
+type answer func(*source.Source, *request.Request) (shim.Stream, error)
 
 // cluster answers with the page that show makes of a clustering. Unless that rereads the source's values, the engine may have them.
-func (s *session) cluster(rereads bool, show func(context.Context, *clustering) (shim.Page, error)) answer {
-	return func(from *source.Source, arguments []string) (shim.Stream, error) {
-		c, results, err := compute(s, from, arguments, "clusters", func(ctx context.Context, c *clustering) (_ []*engine.Result, bytes int64, _ error) {
+func (s *session) cluster(f *function, show func(context.Context, *clustering) (shim.Page, error)) answer {
+	return func(from *source.Source, r *request.Request) (shim.Stream, error) {
+		rereads := f.name == centroidsName || f.name == profileName
+		r.Options.Tree = f.level(r) != 0 || f.name == treeName
+		c, results, err := compute(s, from, r, "clusters", func(ctx context.Context, c *clustering) (_ []*engine.Result, bytes int64, _ error) {
 			if !rereads && c.request.By == "" { // a group may be fitted twice
 				ctx = large.Give(ctx)
 			}
@@ -133,8 +143,11 @@ func (s *session) cluster(rereads bool, show func(context.Context, *clustering) 
 		}
 		var page shim.Page
 		c.results = results
-		err = s.conn.Wait(func(ctx context.Context) (err error) {
-			page, err = show(ctx, c)
+		err = s.conn.Wait(func(ctx context.Context) error {
+			at, err := c.at(ctx, f.level(r))
+			if err == nil {
+				page, err = show(ctx, at)
+			}
 			return err
 		})
 		if err != nil {
@@ -146,31 +159,38 @@ func (s *session) cluster(rereads bool, show func(context.Context, *clustering) 
 }
 
 // open answers a table function: from a source, or with the stream that recall makes of a stored model.
-func (s *session) open(arguments []string, fresh answer, recall func(*store.Model) (shim.Stream, error)) (shim.Stream, error) {
+func (s *session) open(arguments []string, fresh answer, recall func(*store.Model, *request.Request) (shim.Stream, error)) (shim.Stream, error) {
 	from, err := s.source(s.catalog.Search().Find(arguments[0]))
 	if err != nil {
 		return nil, err
 	}
 	if !from.IsModel {
-		return fresh(from, arguments[1:])
+		r, err := request.Parse(&from.Scope, arguments[1:])
+		if err != nil {
+			return nil, err
+		}
+		return fresh(from, r)
 	}
-	if len(arguments) > 1 {
-		return nil, fmt.Errorf("%q is a stored model, and takes no columns or options", from.Source)
+	r, err := request.ParseForModel(from.Source, arguments[1:])
+	if err != nil {
+		return nil, err
 	}
 	m, err := s.place(from.Schema, from.Source).Open()
 	if err != nil {
 		return nil, err
 	}
-	return recall(m)
+	return recall(m, r)
 }
 
 // byItem binds a table function that has rows for each item.
 func byItem(shape shim.Shape) func(*session, *function) shim.Function {
-	return func(s *session, _ *function) shim.Function {
+	return func(s *session, f *function) shim.Function {
 		return shim.Function{Arguments: -1, Keyed: true, Open: func(arguments []string) (shim.Stream, error) {
 			return s.open(arguments,
-				s.cluster(false, func(_ context.Context, c *clustering) (shim.Page, error) { return c.items(shape), nil }),
-				func(m *store.Model) (shim.Stream, error) { return m.Items(shape), nil })
+				s.cluster(f, func(_ context.Context, c *clustering) (shim.Page, error) { return c.items(shape) }),
+				func(m *store.Model, r *request.Request) (shim.Stream, error) {
+					return s.storedItems(m, shape, f.level(r))
+				})
 		}}
 	}
 }
@@ -179,11 +199,11 @@ func byItem(shape shim.Shape) func(*session, *function) shim.Function {
 func listing(s *session, f *function) shim.Function {
 	return shim.Function{Arguments: -1, Open: func(arguments []string) (shim.Stream, error) {
 		return s.open(arguments,
-			s.cluster(f.name == centroidsName || f.name == profileName, func(ctx context.Context, c *clustering) (shim.Page, error) {
-				page, err := c.listing(ctx, f)
+			s.cluster(f, func(ctx context.Context, c *clustering) (shim.Page, error) {
+				page, err := c.listing(ctx, f, func(int) bool { return true })
 				clustered := slices.ContainsFunc(c.results, func(r *engine.Result) bool { return r.K > 0 })
-				return page, cmp.Or(err, f.checkListing(&page, clustered))
+				return f.narrow(page, c.request), cmp.Or(err, f.checkListing(&page, clustered))
 			}),
-			func(m *store.Model) (shim.Stream, error) { return storedListing(m, f) })
+			func(m *store.Model, r *request.Request) (shim.Stream, error) { return storedListing(m, f, r) })
 	}}
 }

@@ -47,6 +47,10 @@ const readFormat1 = `
 	-- error: model "topics" is older than this function; rebuild it
 	SELECT fuzzy_anomaly('topics', '[2, 0.1, 0, 0]');
 	-- error: the model is older than anomaly scores
+	SELECT * FROM fuzzy_tree('friends');
+	-- error: model "friends" is older than this function; rebuild it
+	SELECT * FROM fuzzy_labels('friends', 'level=1');
+	-- error: model "friends" is older than levels, and has only level 0; rebuild it
 	INSERT INTO shop(shop) VALUES ('rebuild');
 	SELECT count(*) FROM was_labels JOIN fuzzy_labels('shop') USING (item, cluster);
 	-- expect: 40
@@ -71,7 +75,18 @@ const readFormat2 = `
 	-- expect nothing
 	SELECT count(*) = (SELECT count(*) FROM was) FROM read;
 	-- expect: 1
+	SELECT count(*) > 0, count(stability) FROM fuzzy_certainties('grouped', 'level=0');
+	-- expect: 1|0
+	SELECT * FROM fuzzy_tree('grouped');
+	-- error: is older than this function; rebuild it
+	SELECT * FROM fuzzy_certainties('grouped', 'level=-1');
+	-- error: is older than levels
+	CREATE TEMP VIEW newcomer AS SELECT 1 AS id;
+	SELECT * FROM fuzzy_predict('stretched', 'newcomer', 'level=1');
+	-- error: is older than levels
 	INSERT INTO grouped(grouped) VALUES ('rebuild');
+	SELECT count(*) > 0, (SELECT value FROM grouped_fcmeta WHERE name = 'format') FROM fuzzy_tree('grouped');
+	-- expect: 1|3
 	INSERT INTO linked(linked) VALUES ('rebuild');
 	SELECT what, a, b, c FROM was WHERE what LIKE '% lineage' EXCEPT SELECT what, a, b, c FROM read;
 	-- expect nothing

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/sqlcluster/sqlcluster/engine"
+	"github.com/sqlcluster/sqlcluster/sql/internal/request"
 	"github.com/sqlcluster/sqlcluster/sql/internal/shim"
 	"github.com/sqlcluster/sqlcluster/sql/internal/source"
 	"github.com/sqlcluster/sqlcluster/sql/internal/store"
@@ -13,15 +14,18 @@ import (
 
 func bindMap(s *session, _ *function) shim.Function {
 	return shim.Function{Arguments: -1, Keyed: true, Open: func(arguments []string) (shim.Stream, error) {
-		return s.open(arguments, s.layOut, func(m *store.Model) (shim.Stream, error) {
+		return s.open(arguments, s.layOut, func(m *store.Model, _ *request.Request) (shim.Stream, error) {
 			m.Close()
 			return nil, fmt.Errorf("%q is a stored model, which keeps no map; pass the source and columns that it was made from", m.Name)
 		})
 	}}
 }
 
-func (s *session) layOut(from *source.Source, arguments []string) (shim.Stream, error) {
-	c, maps, err := compute(s, from, arguments, "map", func(ctx context.Context, c *clustering) ([][][2]float32, int64, error) {
+func (s *session) layOut(from *source.Source, r *request.Request) (shim.Stream, error) {
+	if err := refuseLevel(r); err != nil {
+		return nil, err
+	}
+	c, maps, err := compute(s, from, r, "map", func(ctx context.Context, c *clustering) ([][][2]float32, int64, error) {
 		maps, err := byGroup(ctx, s, c, engine.Map, engine.Groups.Map)
 		return maps, 8 * int64(c.Keys.Len()), err
 	})

@@ -1,11 +1,9 @@
 package sql
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/sqlcluster/sqlcluster/sql/internal/catalog"
 	"github.com/sqlcluster/sqlcluster/sql/internal/request"
@@ -107,12 +105,8 @@ func (m models) Check(schema, name string) error {
 		return err
 	}
 	defer stored.Close()
-	for _, f := range functions() {
-		if listings[f.name] != nil && !stored.Predates(f.name) {
-			if _, err := stored.Listing(f.name, slices.Concat(f.declarations())); err != nil {
-				return err
-			}
-		}
+	if err := checkListings(stored); err != nil {
+		return err
 	}
 	if err := stored.Check(); err != nil {
 		return err
@@ -174,6 +168,10 @@ func (m models) refit(place store.Place, arguments []string, find finder, previo
 	if err != nil {
 		return nil, err
 	}
+	if r.HasLevel() {
+		return nil, errors.New(`option "level" is not used here, as a model keeps every level; give it after the model's name in a table function`)
+	}
+	r.Options.Tree = true
 	if previous != nil && len(r.Columns) == 0 {
 		for _, name := range previous.Columns {
 			if name, err = from.Column(name); err != nil {
@@ -206,19 +204,18 @@ func (m models) save(place store.Place, c *clustering, write func(*store.Content
 	if !contents.Origin.Local {
 		contents.Origin.File = c.source.File
 	}
+	var levels span
 	for g, r := range c.results {
+		levels = levels.join(spanOf(r))
 		contents.Groups = append(contents.Groups, store.Group{Value: c.Groups[g].Value, Result: r})
 	}
 	err := m.conn.Wait(func(ctx context.Context) error {
-		for _, f := range functions() {
-			if listings[f.name] == nil {
-				continue
-			}
-			page, err := c.listing(ctx, &f)
+		for level := levels.coarsest; level <= levels.finest; level++ {
+			kept, err := c.listingsAt(ctx, level)
 			if err != nil {
 				return err
 			}
-			contents.Listings = append(contents.Listings, store.Listing{Name: f.name, Columns: f.columnNames(), Values: page.Values})
+			contents.Listings = append(contents.Listings, kept...)
 		}
 		c.Release()
 		return contents.EncodePredictor(ctx)
@@ -229,11 +226,21 @@ func (m models) save(place store.Place, c *clustering, write func(*store.Content
 	return write(contents)
 }
 
-// storedListing answers one of [listings] from a model, and closes the model.
-func storedListing(m *store.Model, f *function) (shim.Stream, error) {
-	defer m.Close()
-	columns := slices.Concat(f.declarations())
-	values, err := m.Listing(f.name, columns)
-	page := shim.Page{Width: len(columns), Values: values}
-	return reclaiming{shim.Single(page), values.Size()}, cmp.Or(err, f.checkListing(&page, m.K > 0))
+// listingsAt returns those that a model keeps of a level, for the groups that have it.
+func (c *clustering) listingsAt(ctx context.Context, level int) (kept []store.Listing, err error) {
+	at, err := c.at(ctx, level)
+	if err != nil {
+		return nil, err
+	}
+	for _, f := range functions() {
+		if !f.keptAt(level) {
+			continue
+		}
+		page, err := at.listing(ctx, &f, func(g int) bool { return at.levels[g] == level })
+		if err != nil {
+			return nil, err
+		}
+		kept = append(kept, store.Listing{Name: f.nameAt(level), Columns: f.columnNames(), Values: page.Values})
+	}
+	return kept, nil
 }

@@ -18,7 +18,7 @@ import (
 )
 
 // predictOptions are the options of fuzzy_predict. The model fixes the others.
-var predictOptions = []string{"id", "by", "vector", "threads", "max_memory"}
+var predictOptions = []string{"id", "by", "vector", "threads", "max_memory", "level"}
 
 // prediction is the stream of fuzzy_predict.
 type prediction struct {
@@ -65,6 +65,9 @@ func (s *session) predict(arguments []string) (shim.Stream, error) {
 	}
 	if err == nil {
 		r.By, err = groupColumn(p, r, from)
+	}
+	if err == nil {
+		p, err = p.at(s.conn, r.Level)
 	}
 	if err != nil {
 		return nil, err

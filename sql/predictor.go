@@ -30,6 +30,13 @@ type predictor struct {
 	by      string
 	columns []engine.ModelColumn
 	vectors map[string]vector.Type
+	// indexed says that the models are ready to predict.
+	indexed bool
+	// levelless is the error for any level but 0, if the model is older than those.
+	levelless error
+	// other has the models of the level other than 0 that was last asked for.
+	other      []*engine.Model
+	otherLevel int
 	// row is scratch space for the scalar functions.
 	row *source.Rows
 }
@@ -51,7 +58,48 @@ func (s *session) predictorOf(table *catalog.Table) (*predictor, error) {
 	if m.Origin.Input != request.Features {
 		return nil, fmt.Errorf("model %q was fitted on an edge list, which gives no way to place a new row; add its pairs and rebuild", m.Name)
 	}
-	return s.load(m)
+	p, err := s.load(m)
+	if err != nil {
+		return nil, err
+	}
+	if p.levelless = m.CheckLevels(); p.indexed {
+		return p, nil
+	}
+	// The first prediction builds an index, so it is made where it can be interrupted.
+	err = s.conn.Wait(func(ctx context.Context) (err error) {
+		for g := 0; g < len(p.Models) && err == nil; g++ {
+			_, err = p.Models[g].PredictSparse(ctx, p.row.Table(), 0)
+		}
+		return err
+	})
+	p.indexed = err == nil
+	return p, err
+}
+
+// at returns the predictor of a level.
+func (p *predictor) at(conn *shim.Conn, level int) (*predictor, error) {
+	if level == 0 {
+		return p, nil
+	}
+	if p.levelless != nil {
+		return nil, p.levelless
+	}
+	if level != p.otherLevel {
+		models := make([]*engine.Model, len(p.Models))
+		err := conn.Wait(func(ctx context.Context) (err error) {
+			for g := 0; g < len(models) && err == nil; g++ {
+				models[g], err = p.Models[g].Level(ctx, level)
+			}
+			return err
+		})
+		if err != nil {
+			return nil, err
+		}
+		p.other, p.otherLevel = models, level
+	}
+	at := *p
+	at.Predictor = &store.Predictor{Values: p.Values, Models: p.other}
+	return &at, nil
 }
 
 // load returns a model's predictor, from memory if its checksum is still the
@@ -72,16 +120,6 @@ func (s *session) load(m *store.Model) (*predictor, error) {
 	if len(p.Models) > 0 {
 		p.columns = p.Models[0].Columns()
 		p.row = source.NewRows(p.columns, p.vectors)
-		// The first prediction builds an index, so it is made where it can be interrupted.
-		err := s.conn.Wait(func(ctx context.Context) (err error) {
-			for g := 0; g < len(p.Models) && err == nil; g++ {
-				_, err = p.Models[g].PredictSparse(ctx, p.row.Table(), 0)
-			}
-			return err
-		})
-		if err != nil {
-			return nil, err
-		}
 	}
 	if len(s.loaded) == maxLoaded {
 		s.unload(s.loaded[0].place)

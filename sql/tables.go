@@ -7,29 +7,55 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sqlcluster/sqlcluster/engine"
 	"github.com/sqlcluster/sqlcluster/sql/internal/shim"
 )
 
 // items returns the page of every item. Without by= it shares the result's arrays.
-func (c *clustering) items(shape shim.Shape) shim.Page {
+func (c *clustering) items(shape shim.Shape) (shim.Page, error) {
+	spelt := int64(0)
+	for _, r := range c.results {
+		if spellsOut(r, shape) {
+			spelt += 8 * int64(r.K) * int64(len(r.Labels))
+		}
+	}
+	if spelt > 0 {
+		if err := c.Fits("the weights of this level", spelt); err != nil {
+			return shim.Page{}, err
+		}
+	}
 	return c.weave(shape, func(g int) shim.Page {
 		r := c.results[g]
 		page := shim.Page{Shape: shape, Width: r.K, Labels: r.Labels, Status: r.Status, Weights: r.Weights}
 		switch {
 		case shape == shim.Axes:
 			page.Width, page.Axes = r.Axes, r.Embedding
+		case spellsOut(r, shape):
+			page.Weights = make([]float64, r.K*len(r.Labels))
+			for item := range r.Labels {
+				clusters, weights := r.Row(item)
+				for e, w := range weights {
+					page.Weights[item*r.K+int(clusters[e])] = w
+				}
+			}
 		case r.Sparse != nil && shape == shim.Weights:
 			page.Start, page.Parts, page.Weights = r.Sparse.Start, r.Sparse.Clusters, r.Sparse.Weights
 		case r.Sparse != nil:
 			page.Width, page.Strongest = 1, make([]float64, len(r.Labels))
-			for item := range r.Labels {
-				if _, weights := r.Row(item); len(weights) > 0 {
-					page.Strongest[item] = slices.Max(weights)
+			for item, label := range r.Labels {
+				clusters, weights := r.Row(item)
+				if e := slices.Index(clusters, label); e >= 0 {
+					page.Strongest[item] = weights[e]
 				}
 			}
 		}
 		return page
-	})
+	}), nil
+}
+
+// spellsOut says whether a page has a row for every cluster, though the result leaves out zeros, as a level does.
+func spellsOut(r *engine.Result, shape shim.Shape) bool {
+	return shape == shim.Weights && r.Sparse != nil && r.K <= engine.MostDense
 }
 
 // lister calls add with each row of a listing for one group, but for its by_value.
@@ -41,10 +67,10 @@ var listings = map[string]lister{
 	"fuzzy_certainties": func(_ context.Context, c *clustering, g int, add func(...any)) error {
 		for i, x := range c.results[g].Clusters {
 			var lineage any
-			if c.lineages != nil {
+			if c.lineages != nil && c.levels[g] == 0 {
 				lineage = c.lineages[g][i]
 			}
-			add(i+1, x.Certainty, x.Size, x.Mass, c.Key(g, x.Representative), x.Path, lineage)
+			add(i+1, x.Certainty, x.Size, x.Mass, c.Key(g, x.Representative), x.Path, lineage, stability(c.results[g], i))
 		}
 		return nil
 	},
@@ -58,6 +84,7 @@ var listings = map[string]lister{
 		}
 		return nil
 	},
+	treeName:        listTree,
 	"fuzzy_summary": summarize,
 	profileName:     listProfile,
 	"fuzzy_transitions": func(_ context.Context, c *clustering, g int, add func(...any)) error {
@@ -69,9 +96,13 @@ var listings = map[string]lister{
 	centroidsName: listCentroids,
 }
 
-func (c *clustering) listing(ctx context.Context, f *function) (shim.Page, error) {
+// listing returns the rows of a function for the groups that are wanted.
+func (c *clustering) listing(ctx context.Context, f *function, wanted func(group int) bool) (shim.Page, error) {
 	page := shim.Page{Width: len(f.columnNames())}
 	for g := range c.results {
+		if !wanted(g) {
+			continue
+		}
 		err := listings[f.name](ctx, c, g, func(row ...any) {
 			page.Values.Add(row...)
 			page.Values.Append(c.Groups[g].Value)
@@ -116,6 +147,7 @@ func summarize(_ context.Context, c *clustering, g int, add func(...any)) error 
 		{"exclude", strings.Join(r.Exclude, ",")}, {"categorical", strings.Join(r.Categorical, ",")}, {"vector", c.vectorTypes()}} {
 		add(option[0], orNull(option[1]))
 	}
+	add("level", c.levels[g])
 	for _, warning := range slices.Concat(c.Warnings, result.Warnings) {
 		add("warning", warning)
 	}

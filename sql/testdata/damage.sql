@@ -1,13 +1,13 @@
 -- A damaged model gives a clear error, and a rebuild mends it.
 CREATE VIRTUAL TABLE m USING fuzzy_model(points, x, y, k=3);
 SAVEPOINT whole;
-UPDATE m_fcmeta SET value = 3 WHERE name = 'format';
+UPDATE m_fcmeta SET value = 4 WHERE name = 'format';
 SELECT * FROM m;
--- error: fuzzy_model: model "m" is in format 3, and this version reads up to format 2; upgrade fuzzycluster
+-- error: fuzzy_model: model "m" is in format 4, and this version reads up to format 3; upgrade fuzzycluster
 INSERT INTO m(m) VALUES ('rebuild');
--- error: is in format 3
+-- error: is in format 4
 ALTER TABLE m RENAME TO n;
--- error: is in format 3
+-- error: is in format 4
 ROLLBACK TO whole;
 UPDATE m_fcmeta SET value = 1e18 WHERE name = 'k';
 SELECT * FROM fuzzy_labels('m');

@@ -24,7 +24,9 @@ type Request struct {
 	ID, Weight, By       string
 	Input                string
 	// Vector is the type of the elements of BLOBs, or empty for auto.
-	Vector  vector.Type
+	Vector vector.Type
+	// Level is that of the tree of clusters which is to be shown.
+	Level   int
 	Options engine.Options
 	// Given lists the options that were set.
 	Given []string
@@ -38,7 +40,7 @@ type Scope struct {
 	Rowid []string
 }
 
-// option is an option about reading the source. The engine declares the rest.
+// option is an option about reading the source or showing the result. The engine declares the rest.
 type option struct {
 	engine.OptionInfo
 	featuresOnly bool
@@ -111,6 +113,7 @@ var options = []option{
 			}
 			return err
 		}},
+	{info(levelName, "an integer", "0", "the level of the tree of clusters to show: -1 is coarser and 1 finer; one past the last is the last"), false, setLevel},
 }
 
 // Options describes every option.

@@ -54,7 +54,18 @@ func (p Place) digestFacts(listing string) (string, error) {
 // Predates reports whether a table function is newer than the model.
 func (m *Model) Predates(listing string) bool {
 	_, kept := m.meta[linesOf(listing)]
-	return !kept && m.format < format
+	return !kept && (m.format < 2 || m.format < 3 && listing == TreeListing)
+}
+
+// TreeListing is the listing that says which levels a model has.
+const TreeListing = "fuzzy_tree"
+
+// CheckLevels returns an error if the model is from before levels were kept.
+func (m *Model) CheckLevels() error {
+	if m.Predates(TreeListing) {
+		return fmt.Errorf("model %q is older than levels, and has only level 0; rebuild it", m.Name)
+	}
+	return nil
 }
 
 // Listing returns the rows that were kept for a table function, given some of its columns,

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sqlcluster/sqlcluster/engine"
 	"github.com/sqlcluster/sqlcluster/sql/internal/cell"
+	"github.com/sqlcluster/sqlcluster/sql/internal/request"
 )
 
 // Predictor is what scores new rows: a model for each group, by rising value. Without
@@ -15,6 +16,8 @@ import (
 type Predictor struct {
 	Values []cell.Value
 	Models []*engine.Model
+	// Trees has the levels of each group's items. An edge list has these too, from format 3.
+	Trees []*engine.Tree
 	// Bytes is about how much memory it takes.
 	Bytes int64
 }
@@ -31,10 +34,14 @@ const frameBytes = 1 + 3*8
 // EncodePredictor fills in c.Predictor. It does not use the connection.
 func (c *Contents) EncodePredictor(ctx context.Context) error {
 	for _, g := range c.Groups {
-		if g.Result.Model == nil || ctx.Err() != nil {
+		if ctx.Err() != nil {
 			break
 		}
-		model, err := g.Result.Model.MarshalBinary()
+		marshal := g.Result.Model.MarshalBinary
+		if g.Result.Model == nil {
+			marshal = g.Result.Tree.MarshalBinary
+		}
+		model, err := marshal()
 		if err != nil || c.Origin.By == "" {
 			c.Predictor = model
 			return err
@@ -89,10 +96,6 @@ func (m *Model) Predictor() (*Predictor, error) {
 }
 
 func (m *Model) decode(ctx context.Context, p *Predictor, encoded []byte) error {
-	if len(encoded) == 0 {
-		return nil
-	}
-	most := 0
 	for len(encoded) > 0 {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -104,11 +107,16 @@ func (m *Model) decode(ctx context.Context, p *Predictor, encoded []byte) error 
 		if !ok || len(p.Values) > 0 && cell.Compare(p.Values[len(p.Values)-1], value) >= 0 {
 			return m.damaged(predictorTable, "does not list its groups in order")
 		}
-		model := new(engine.Model)
-		if err := model.UnmarshalBinary(bytes); err != nil {
+		if err := p.add(value, bytes, m.Origin.Input); err != nil {
 			return m.damaged(predictorTable, "cannot be read (%v)", err)
 		}
-		if p.Values, p.Models = append(p.Values, value), append(p.Models, model); !slices.Equal(model.Columns(), p.Models[0].Columns()) {
+	}
+	if p.Models == nil {
+		return nil
+	}
+	most := 0
+	for _, model := range p.Models {
+		if !slices.Equal(model.Columns(), p.Models[0].Columns()) {
 			return m.damaged(predictorTable, "gives its groups different columns")
 		}
 		most = max(most, model.K())
@@ -117,6 +125,20 @@ func (m *Model) decode(ctx context.Context, p *Predictor, encoded []byte) error 
 		return m.damaged(predictorTable, "has %d clusters, not %d", most, m.K)
 	}
 	return nil
+}
+
+// add decodes the next group.
+func (p *Predictor) add(value cell.Value, encoded []byte, input string) (err error) {
+	tree := new(engine.Tree)
+	if input == request.Features {
+		model := new(engine.Model)
+		err = model.UnmarshalBinary(encoded)
+		p.Models, tree = append(p.Models, model), model.Tree()
+	} else {
+		err = tree.UnmarshalBinary(encoded)
+	}
+	p.Values, p.Trees = append(p.Values, value), append(p.Trees, tree)
+	return err
 }
 
 // Keys returns the items in the order that the fit had them, and under by= the group of

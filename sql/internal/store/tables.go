@@ -15,7 +15,7 @@ import (
 )
 
 // format is the version of the layout. A reader refuses any later one.
-const format = 2
+const format = 3
 
 // The suffixes of the shadow tables. Their prefix keeps them clear of the names
 // that users give their own tables, such as segments_labels.

@@ -48,7 +48,7 @@ type Contents struct {
 	Listings []Listing
 	// LastLineage is the highest that was ever given.
 	LastLineage int64
-	// Predictor is the results' models, encoded; empty if they have none.
+	// Predictor is the results' models, encoded, or for an edge list their trees.
 	Predictor []byte
 }
 
