@@ -51,6 +51,11 @@ func Run(ctx context.Context, db *database.DB, r *request.Request) (*Fit, error)
 	if err != nil {
 		return nil, err
 	}
+	if f.level() > 0 && !f.Segments {
+		if f.Segments, err = f.partsOneCloud(ctx); err != nil {
+			return nil, err
+		}
+	}
 	if f.isOneCloud() {
 		// A bound among the options may allow no split.
 		if split, err := summarize(ctx, db, f.Request.With("min_k=2")); err == nil && split.fact("k") != "1" {
@@ -64,7 +69,29 @@ func Run(ctx context.Context, db *database.DB, r *request.Request) (*Fit, error)
 func (f *Fit) isOneCloud() bool {
 	const enough = 10
 	distinct, _ := strconv.Atoi(f.fact("distinct"))
-	return f.fact("k") == "1" && distinct >= enough && !f.Request.Stored && f.isKFree() && f.Request.Option("min_k") == "" && f.fact("by") == ""
+	return f.fact("k") == "1" && distinct >= enough && !f.Request.Stored && f.isKFree() && f.Request.Option("min_k") == "" && f.fact("by") == "" &&
+		f.askedLevel() == 0
+}
+
+// level returns that of the tree of clusters which is shown.
+func (f *Fit) level() int {
+	level, _ := strconv.Atoi(f.fact("level")) // an early model has level 0 alone, and does not say so
+	return level
+}
+
+// askedLevel returns the option, which may be beyond the last level.
+func (f *Fit) askedLevel() float64 {
+	level, _ := strconv.ParseFloat(f.Request.Option("level"), 64) // the SQL functions have accepted it
+	return level
+}
+
+// partsOneCloud reports whether a finer level lies beneath a single cluster that was not asked for.
+func (f *Fit) partsOneCloud(ctx context.Context) (bool, error) {
+	if f.fact("by") != "" {
+		return false, nil
+	}
+	answer, err := summarize(ctx, f.db, f.Request.Without("level"))
+	return err == nil && answer.fact("k") == "1" && answer.isKFree() && answer.fact("max_k") != "1", err
 }
 
 // isKFree reports whether the data decides the number of clusters.

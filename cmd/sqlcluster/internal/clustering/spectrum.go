@@ -114,6 +114,12 @@ func (c *Clustering) Verdict() string {
 	switch {
 	case c.fact("radius") != "":
 		return fmt.Sprintf("Rows share a cluster if steps of at most radius=%s join them.", c.fact("radius"))
+	case c.level() < 0:
+		return fmt.Sprintf("Level %d joins the clusters of level 0 into %d. Any evidence shown is for level 0.", c.level(), k)
+	case c.level() > 0:
+		return fmt.Sprintf("Level %d divides the clusters of level 0 into %d. Any evidence shown is for level 0.", c.level(), k)
+	case c.askedLevel() != 0:
+		verdict = "This is level 0, as there is no level " + c.Request.Option("level") + "."
 	case !c.isKFree():
 		verdict = fmt.Sprintf("You asked for k=%d.", k)
 	case c.Request.Stored:

@@ -37,6 +37,9 @@ func (f *Fit) Group() string {
 // Headline says how many clusters there are.
 func (c *Clustering) Headline() string {
 	found, where := text.Count(len(c.Clusters), c.Group()), " in "+text.Count(c.Assigned, c.Item())+" of "+text.Line(c.Source)
+	if c.level() != 0 {
+		return fmt.Sprintf("%s%s, at level %d", found, where, c.level())
+	}
 	if c.Segments {
 		return "1 cluster" + where + ", split into " + found
 	}

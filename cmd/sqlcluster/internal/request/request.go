@@ -153,6 +153,16 @@ func (r *Request) With(options ...string) *Request {
 	return &with
 }
 
+// Without returns the request less an option.
+func (r *Request) Without(name string) *Request {
+	without := *r
+	without.Options = slices.DeleteFunc(slices.Clone(r.Options), func(option string) bool {
+		key, _, _ := strings.Cut(option, "=")
+		return is(key, name)
+	})
+	return &without
+}
+
 // Words returns what to type for the same request without some columns, or "" if
 // another option needs one of them.
 func (r *Request) Words(without ...string) string {

@@ -50,7 +50,10 @@ func (s *shell) export(ctx context.Context, args []string) error {
 	for _, note := range append(renamed, notes...) {
 		s.note("%s", note)
 	}
-	if fit.Segments {
+	switch {
+	case fit.Segments && fit.Request.Option("level") != "":
+		s.note("%s", clustering.SegmentsMeaning)
+	case fit.Segments:
 		s.note("%s Add k=1 to write them as one.", clustering.SegmentsMeaning)
 	}
 	s.warnOf(fit)

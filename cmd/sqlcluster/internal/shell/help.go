@@ -19,6 +19,7 @@ const (
 only one. With no columns, the numeric ones are used. FIRST:LAST is a range of
 columns. Put a name that has spaces in quotes. ".help options" lists the
 options. A bare .plot or .report names its file after the table.
+level=1 shows finer clusters and level=-1 coarser ones, of a stored model too.
 
   .cluster
   .cluster customers spend visits k=4
