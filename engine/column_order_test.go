@@ -69,6 +69,10 @@ func TestTheOrderOfTheColumnsChangesNothing(t *testing.T) {
 			}
 			first := shuffled(rng, columns)
 			want, points := FitSound(t, first, c.options), engine.PointsOf(t, first, MustParse(t, c.options))
+			moved := Sample{Table: shuffled(rng, columns), Truth: make([]int, c.rows)}.Pick(rng.Perm(c.rows))
+			if !slices.Equal(engine.PointsOf(t, moved.Table, MustParse(t, c.options)), points) {
+				t.Fatal("the order of the rows changed the points")
+			}
 			for range 2 {
 				table := shuffled(rng, columns)
 				if !slices.Equal(engine.PointsOf(t, table, MustParse(t, c.options)), points) {

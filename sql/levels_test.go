@@ -3,6 +3,7 @@ package sql_test
 import (
 	"fmt"
 	"math/rand/v2"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -58,5 +59,18 @@ func TestALevelNeverRefits(t *testing.T) {
 		if db.Text("SELECT count(*) FROM " + c.call); stages > 0 != c.fits {
 			t.Errorf("%s: fitting is %t, not %t", c.call, stages > 0, c.fits)
 		}
+	}
+}
+
+func TestLevelsSurviveADump(t *testing.T) {
+	const read = `SELECT level, cluster, parent, size, round(stability, 9) FROM fuzzy_tree('m');
+		SELECT item, cluster, round(weight, 9) FROM fuzzy_labels('m', 'level=1');
+		SELECT cluster, feature, round(mean, 6) FROM fuzzy_profile('m', 'level=1');`
+	original, restored := filepath.Join(t.TempDir(), "original.db"), filepath.Join(t.TempDir(), "restored.db")
+	db := sample(t, original)
+	db.Run("CREATE VIRTUAL TABLE m USING fuzzy_model(customers, k=2); SELECT max(level) > 0 FROM fuzzy_tree('m');\n-- expect: 1")
+	sqltest.Shell(t, restored, sqltest.Shell(t, original, ".dump"))
+	if got, want := sqltest.Shell(t, restored, read), sqltest.Shell(t, original, read); got != want || strings.Count(got, "\n") < 400 {
+		t.Errorf("the restored model gives\n%s\nand not\n%s", got, want)
 	}
 }
