@@ -28,14 +28,14 @@ func TestMinKIsAFloor(t *testing.T) {
 	}
 }
 
-// A flag that mostly follows two overlapping groups leaves a neck in the graph, but no dip.
+// A long cloud is easy to cut across, and every proposer does so in the same place.
 func TestMinKAddsNoEvidence(t *testing.T) {
 	forced := 0
 	for seed := range uint64(4) {
-		s := DrawRows(seed, 300, 3, func(rng *rand.Rand, third int) []float64 {
-			group := third / 2
-			near := func() float64 { return 2*float64(group) + rng.NormFloat64() }
-			return []float64{float64(group ^ rng.IntN(12)/11), near(), near(), near()}
+		s := DrawRows(seed, 300, 1, func(rng *rand.Rand, _ int) []float64 {
+			along := 4 * rng.Float64()
+			near := func() float64 { return along + rng.NormFloat64() }
+			return []float64{near(), near(), near(), near()}
 		})
 		if FitSound(t, s.Table, "").K > 1 {
 			continue

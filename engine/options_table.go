@@ -7,8 +7,8 @@ import (
 	"runtime"
 	"strconv"
 
-	"github.com/sqlcluster/sqlcluster/engine/internal/choose"
 	"github.com/sqlcluster/sqlcluster/engine/internal/method"
+	"github.com/sqlcluster/sqlcluster/engine/internal/method/macrostate"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 )
 
@@ -83,7 +83,7 @@ var optionTable = []option{
 				}
 			}), methodOnly("macrostate")},
 	{"select", "how k is chosen: by all the evidence, or by the first or last gap in the spectrum",
-		words(func(o *Options) *string { return &o.Select }, choose.Rules.Names()...), methodOnly("macrostate")},
+		words(func(o *Options) *string { return &o.Select }, macrostate.Rules.Names()...), methodOnly("macrostate")},
 	{"min_k", "floor for k=auto; with 2 there is always a split",
 		whole(func(o *Options) *int { return &o.MinK }, 1, maxClusters, 1),
 		func(o *Options, _ string) string {

@@ -103,13 +103,14 @@ func TestOneCloudIsSplitAndSaidToBeOne(t *testing.T) {
 }
 
 func TestSegmentsAreShownWithTheEvidenceAgainstThem(t *testing.T) {
-	// Two groups that overlap, and a flag that mostly follows them.
-	f := newFolder(t, table("flag,a,b,c", 300, func(i int, random *rand.Rand) string {
-		group := i % 3 / 2
-		return fmt.Sprint(group^random.IntN(12)/11, near(2*float64(group), 3, random))
+	// One long cloud.
+	f := newFolder(t, table("a,b,c,d", 300, func(_ int, random *rand.Rand) string {
+		along := 2 * random.NormFloat64()
+		return fmt.Sprint(along+random.NormFloat64(), near(along, 3, random))
 	}))
-	f.contains(f.ok("t.csv", ".cluster"), "split into 2 segments",
-		f.ok("t.csv", "SELECT printf('2 %.2f rejected, but shown', min(evidence, 0.99)) FROM fuzzy_spectrum('t') WHERE k = 2"))
+	const chosen = " FROM fuzzy_spectrum('t', 'min_k=2') WHERE chosen"
+	f.contains(f.ok("t.csv", ".cluster"), strings.TrimSpace(f.ok("t.csv", "SELECT printf('split into %d segments', k)"+chosen)),
+		f.ok("t.csv", "SELECT printf('%d %.2f rejected, but shown', k, min(evidence, 0.99))"+chosen))
 }
 
 func TestTheTableOfKShowsWhatDecided(t *testing.T) {

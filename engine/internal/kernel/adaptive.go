@@ -20,7 +20,7 @@ func joins(p *problem.Problem) bool {
 }
 
 // adapt is kernel=adaptive, on points or on a list of distances.
-func adapt(p *problem.Problem, join bool) (*problem.Network, error) {
+func adapt(p *problem.Problem) (*Network, error) {
 	dims := 0
 	if p.Points != nil {
 		dims = p.Points.Dim
@@ -39,12 +39,12 @@ func adapt(p *problem.Problem, join bool) (*problem.Network, error) {
 	}
 	built, err := adaptive.Build(p.Env, adaptive.Input{
 		Lists: lists, Points: p.Points, Count: p.Count, Mass: p.Mass,
-		Temper: p.Opts.Balance == "degree", Join: join,
+		Temper: p.Opts.Balance == "degree", Join: joins(p),
 	})
 	if err != nil {
 		return nil, err
 	}
-	net := &problem.Network{Graph: built.Similarity, Pi: p.Mass, Components: built.Components, Adaptive: built, Facts: []problem.Fact{{Name: "neighbors", Value: int64(lists.K)}}}
+	net := &Network{Graph: built.Similarity, Pi: p.Mass, Components: built.Components, Adaptive: built, Facts: []problem.Fact{{Name: "neighbors", Value: int64(lists.K)}}}
 	if p.Opts.Balance != "uniform" {
 		net.Pi = net.Graph.Degrees()
 		for i, degree := range net.Pi {

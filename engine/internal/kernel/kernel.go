@@ -11,13 +11,8 @@ import (
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 )
 
-// Network returns the diffusion that a problem's input, kernel and balance define.
-func Network(p *problem.Problem) (*problem.Network, error) { return network(p, joins(p)) }
-
-// Unjoined is [Network] without links between its components, which only an eigenproblem needs.
-func Unjoined(p *problem.Problem) (*problem.Network, error) { return network(p, false) }
-
-func network(p *problem.Problem, join bool) (*problem.Network, error) {
+// Build returns the diffusion that a problem's input, kernel and balance define.
+func Build(p *problem.Problem) (*Network, error) {
 	switch {
 	case p.ListsSimilarities() && p.Opts.Select != "auto" && p.Opts.Method == "macrostate":
 		return weighNetwork(p, published.Precondition(p.Edges), 0), nil
@@ -26,12 +21,12 @@ func network(p *problem.Problem, join bool) (*problem.Network, error) {
 	case p.Opts.Kernel == "diffusion" || p.Opts.Kernel == "gaussian":
 		return Published(p)
 	}
-	return adapt(p, join)
+	return adapt(p)
 }
 
 // Published is kernel=diffusion, and for any other kernel exp(−d²/2σ²),
 // on every pair whose similarity is not lost in round-off.
-func Published(p *problem.Problem) (*problem.Network, error) {
+func Published(p *problem.Problem) (*Network, error) {
 	kernel := published.Kernel{Diffusion: p.Opts.Kernel == "diffusion", Sigma: p.Opts.Sigma}
 	var g *graph.Graph
 	var err error
@@ -64,7 +59,7 @@ func Published(p *problem.Problem) (*problem.Network, error) {
 // of mass m stands for m identical items, so its similarities and its share of
 // the equilibrium are those of all of them together; identical is the similarity
 // of two of those. The graph is not modified.
-func weighNetwork(p *problem.Problem, g *graph.Graph, identical float64) *problem.Network {
+func weighNetwork(p *problem.Problem, g *graph.Graph, identical float64) *Network {
 	plain := true
 	for _, m := range p.Mass {
 		plain = plain && m == 1
@@ -72,7 +67,7 @@ func weighNetwork(p *problem.Problem, g *graph.Graph, identical float64) *proble
 	if !plain {
 		g = published.Map(g, func(i int, j int32, s float64) float64 { return s * (p.Mass[i] * p.Mass[j]) })
 	}
-	net := &problem.Network{Graph: g, Pi: p.Mass}
+	net := &Network{Graph: g, Pi: p.Mass}
 	_, net.Components = g.Components()
 	if p.Opts.Balance == "uniform" {
 		return net

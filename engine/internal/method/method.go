@@ -1,17 +1,15 @@
-// Package method lists the clustering methods. Each is a package beneath this
-// one, and none knows another. Packages radius and divide have no word of their
-// own: radius= selects the first, and more than 100 clusters the second.
+// Package method lists the clustering methods, of which none knows another. Package
+// radius has no word of its own, as radius= selects it.
 package method
 
 import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/input"
-	"github.com/sqlcluster/sqlcluster/engine/internal/method/divide"
-	"github.com/sqlcluster/sqlcluster/engine/internal/method/lsd"
 	"github.com/sqlcluster/sqlcluster/engine/internal/method/macrostate"
-	"github.com/sqlcluster/sqlcluster/engine/internal/method/margin"
 	"github.com/sqlcluster/sqlcluster/engine/internal/method/radius"
+	"github.com/sqlcluster/sqlcluster/engine/internal/papers/lsd"
+	"github.com/sqlcluster/sqlcluster/engine/internal/papers/margin"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 )
 
@@ -47,7 +45,7 @@ func Solve(in *input.Prepared) (*problem.Solution, error) {
 	case float64(in.Opts.MinSize) > floats.Sum(in.Count):
 		return nil, problem.Unmetf(0, "min_size=%d is more than the number of items, %.0f", in.Opts.MinSize, floats.Sum(in.Count))
 	case k == 1 || in.Opts.MaxK == 1:
-		return problem.Uniform(in.N), nil
+		return single(in)
 	case in.N == 1:
 		return problem.Uniform(1, problem.OneCluster("there is only one distinct item")), nil
 	}
@@ -56,12 +54,22 @@ func Solve(in *input.Prepared) (*problem.Solution, error) {
 	if err := in.Env.Fits("the result", in.ResultBytes(max(k, 1), 0)); err != nil {
 		return nil, err
 	}
-	p := *in.Problem
-	if max(k, p.Opts.MaxK) > problem.MostClusters {
-		if s, err := divide.Fit(&p); s != nil || err != nil {
-			return s, err
-		}
-		p.Opts.MaxK = problem.MostClusters
+	return Methods.Named(in.Opts.Method).Fit(in.Problem)
+}
+
+// single is the one cluster that k=1 asks for, with the levels below it if the default method is asked for its tree.
+func single(in *input.Prepared) (*problem.Solution, error) {
+	s, p := problem.Uniform(in.N), *in.Problem
+	if p.Opts.Select != "auto" || p.Opts.Depth > 1 {
+		return s, nil
 	}
-	return Methods.Named(p.Opts.Method).Fit(&p)
+	if s.Stability = []float64{1}; !p.Opts.Tree || p.N < 2 {
+		return s, nil
+	}
+	p.Opts.K, p.Opts.MaxK, p.Opts.Outliers, p.Opts.MinSize, p.Opts.MinShare = 1, 0, "keep", 0, 0
+	whole, err := macrostate.Method{}.Fit(&p)
+	if err == nil {
+		s.Finer = whole.Finer
+	}
+	return s, err
 }

@@ -1,5 +1,5 @@
 // Package problem holds what a method is given and what it returns: a [Problem]
-// with its [Settings], the [Network] made from it, and a [Solution].
+// with its [Settings], and a [Solution].
 package problem
 
 import (

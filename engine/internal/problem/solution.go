@@ -2,10 +2,8 @@ package problem
 
 import (
 	"math"
-	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/membership"
 )
 
@@ -88,12 +86,18 @@ func (s *Solution) AmongOutliers(nodes []int32, n int) *Solution {
 		return s
 	}
 	wide := *s
-	wide.Weights, wide.Embedding = make([]float64, n*s.K), make([]float64, n*s.Axes)
-	wide.Outlier = slices.Repeat([]bool{true}, n)
+	wide.Adopt(s.Matrix().Pick(graph.Places(nodes, n)), n)
+	wide.Embedding = make([]float64, n*s.Axes)
 	for i, v := range nodes {
 		wide.Outlier[v] = s.IsOutlier(i)
-		copy(wide.Weights[int(v)*s.K:], s.Weights[i*s.K:(i+1)*s.K])
 		copy(wide.Embedding[int(v)*s.Axes:], s.Embedding[i*s.Axes:(i+1)*s.Axes])
+	}
+	wide.Coarser, wide.Finer = nil, nil
+	for _, level := range s.Coarser {
+		wide.Coarser = append(wide.Coarser, level.AmongOutliers(nodes, n))
+	}
+	for _, level := range s.Finer {
+		wide.Finer = append(wide.Finer, level.AmongOutliers(nodes, n))
 	}
 	return &wide
 }
@@ -103,7 +107,7 @@ func (s *Solution) Label(node int) int {
 	if s.IsOutlier(node) {
 		return -1
 	}
-	return floats.MaxIdx(s.Weights[node*s.K:][:s.K])
+	return int(s.Matrix().Strongest(node))
 }
 
 // Sizes returns the number of items whose strongest cluster each is.

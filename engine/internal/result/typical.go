@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sqlcluster/sqlcluster/engine/internal/input/features"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/membership"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/order"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/space"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 )
@@ -67,7 +67,7 @@ func (in assembly) centres(groups graph.Groups, mass []float64) (*space.Points, 
 				for _, v := range members {
 					values = append(values, float64(in.Points.X[int(v)*dim+a]))
 				}
-				centres.X[c*dim+a] = float32(features.Median(values))
+				centres.X[c*dim+a] = float32(order.Median(values))
 			}
 		}
 	})

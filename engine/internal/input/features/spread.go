@@ -3,6 +3,8 @@ package features
 import (
 	"math"
 	"slices"
+
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/order"
 )
 
 // spread describes a column without its wild values. Its figures are of
@@ -41,8 +43,8 @@ func measure(v []float64, moments bool) spread {
 		return spread{pre: 1}
 	}
 	t, mid := strays(n), n/2
-	median := nth(v, mid)
-	low, high := nth(v[:mid+1], t), nth(v[mid:], n-1-t-mid)
+	median := order.Nth(v, mid)
+	low, high := order.Nth(v[:mid+1], t), order.Nth(v[mid:], n-1-t-mid)
 	below, above := v[:t], v[n-t:]
 	slices.Sort(below)
 	slices.Sort(above)
@@ -92,7 +94,7 @@ func typicalDeparture(values []float64, x float64) float64 {
 	if len(d) == 0 {
 		return 0
 	}
-	return nth(d, (len(d)-1)/2)
+	return order.Nth(d, (len(d)-1)/2)
 }
 
 // nearOne returns a power of two that takes size to about 1, and whose inverse
@@ -129,49 +131,6 @@ func (s *exactSum) add(z float64) {
 }
 
 func (s *exactSum) value() float64 { return (float64(s.high) + float64(s.low)/(1<<31)) / (1 << 31) }
-
-// Median returns the upper median of some values, and reorders them.
-func Median(v []float64) float64 { return nth(v, len(v)/2) }
-
-// nth returns the value of rank k and puts it at v[k], with none larger before
-// it and none smaller after. The standard library can only sort, which costs
-// twenty times as much on a million values.
-func nth(v []float64, k int) float64 {
-	// Sorting what is left after 64 rounds bounds the cost of unlucky pivots.
-	for round := uint64(1); len(v) > 16 && round < 64; round++ {
-		at := func(i uint64) float64 { return v[mix(3*round+i)%uint64(len(v))] }
-		a, b, c := at(0), at(1), at(2)
-		pivot := max(min(a, b), min(max(a, b), c))
-		below := partition(v, pivot)
-		if k < below {
-			v = v[:below]
-			continue
-		}
-		if below == 0 {
-			// The pivot is the least value: set all its copies aside.
-			if below = partition(v, math.Nextafter(pivot, math.Inf(1))); k < below {
-				return pivot
-			}
-		}
-		v, k = v[below:], k-below
-	}
-	slices.Sort(v)
-	return v[k]
-}
-
-// partition moves the values below pivot to the front and counts them. Its loop
-// has no branch that depends on the data.
-func partition(v []float64, pivot float64) (below int) {
-	for i, x := range v {
-		v[i], v[below] = v[below], x
-		step := 0
-		if x < pivot {
-			step = 1
-		}
-		below += step
-	}
-	return below
-}
 
 // mix is the finalizer of SplitMix64.
 func mix(h uint64) uint64 {

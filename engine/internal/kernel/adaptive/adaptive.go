@@ -8,9 +8,10 @@ package adaptive
 
 import (
 	"math"
+	"slices"
 
-	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/valley"
 	"github.com/sqlcluster/sqlcluster/engine/internal/kernel/neighbors"
+	"github.com/sqlcluster/sqlcluster/engine/internal/kernel/valley"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/space"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
@@ -40,9 +41,9 @@ type Network struct {
 	Stray []bool
 	// Components counts the connected components, strays apart, before they were joined.
 	Components int
-	// Links has the shortest links between the components if they are over
-	// [MostJoined] and were left apart. A link's weight is its length.
-	Links []graph.Edge
+	// Island labels the groups that voids part. A stray has that of its nearest neighbour.
+	Island []int32
+	Voids  *Voids
 	// Rounded says that rows repeat because they were rounded to a grid.
 	Rounded bool
 }
@@ -81,20 +82,29 @@ func Build(env *work.Env, in Input) (*Network, error) {
 	if err != nil {
 		return nil, err
 	}
-	bridges, components, err := join(env, in, stray)
+	voids := measureVoids(in, s)
+	islands, crossing := voids.islands(in, stray)
+	bridges, components, err := join(env, in, stray, islands, crossing)
 	if err != nil {
 		return nil, err
 	}
-	var links []graph.Edge
-	if components > MostJoined {
-		links, bridges = bridges, nil
+	for _, e := range bridges {
+		if !voids.Crossed(e.A, e.B, e.W) {
+			islands.Join(e.A, e.B)
+		}
 	}
+	for i, is := range stray {
+		if is {
+			islands.Join(int32(i), firstKept(in.Lists, i, stray))
+		}
+	}
+	island, _ := islands.Labels()
 	g, mutual, err := symmetrize(env, in.Lists, bridges)
 	if err != nil {
 		return nil, err
 	}
 	terrain, err := weigh(env, g, in, s, regimeOf(mutual, s.scatter))
-	return &Network{Similarity: g, Terrain: terrain, Stray: stray, Components: components, Links: links, Rounded: s.rounded}, err
+	return &Network{Similarity: g, Terrain: terrain, Stray: stray, Components: components, Island: island, Voids: voids, Rounded: s.rounded}, err
 }
 
 // row returns a node's neighbours without the padding.
@@ -105,4 +115,13 @@ func row(l *neighbors.Lists, i int) ([]int32, []float32) {
 		k--
 	}
 	return to[:k], d[:k]
+}
+
+// firstKept returns the nearest neighbour of node i that is no stray, or else i.
+func firstKept(l *neighbors.Lists, i int, stray []bool) int32 {
+	to, _ := row(l, i)
+	if at := slices.IndexFunc(to, func(j int32) bool { return !stray[j] }); at >= 0 {
+		return to[at]
+	}
+	return int32(i)
 }

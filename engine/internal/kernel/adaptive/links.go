@@ -75,34 +75,19 @@ func symmetrize(env *work.Env, l *neighbors.Lists, bridges []graph.Edge) (*graph
 	return g, 1 - float64(unreturned)/float64(max(1, listed)), err
 }
 
-// join counts the components that are left without the strays, and returns
-// the shortest links between them if there are points to measure.
-func join(env *work.Env, in Input, stray []bool) (bridges []graph.Edge, count int, err error) {
+// join returns the shortest links between the components that are left without the
+// strays, if there are points to measure and few enough components. It also counts them.
+func join(env *work.Env, in Input, stray []bool, islands graph.Sets, voids []graph.Edge) (bridges []graph.Edge, count int, err error) {
 	n := in.Lists.N
 	kept := func(i int32) bool { return stray == nil || !stray[i] }
-	sets := graph.NewSets(n)
-	var nodes []int32
-	for i := range int32(n) {
-		if kept(i) {
-			nodes = append(nodes, i)
-			to, _ := row(in.Lists, int(i))
-			for _, j := range to {
-				if kept(j) {
-					sets.Join(i, j)
-				}
-			}
-		}
+	sets := slices.Clone(islands)
+	nodes := slices.DeleteFunc(graph.Nodes(n), func(i int32) bool { return !kept(i) })
+	for _, e := range voids {
+		sets.Join(e.A, e.B)
 	}
-	label, number := make([]int32, len(nodes)), make([]int32, n)
-	for at, i := range nodes {
-		root := sets.Find(i)
-		if root == i {
-			number[i] = int32(count)
-			count++
-		}
-		label[at] = number[root]
-	}
-	if count < 2 || in.Points == nil || !in.Join {
+	all, _ := sets.Labels()
+	label := graph.Gather(all, nodes)
+	if count = graph.Renumber(label); count < 2 || count > MostJoined || in.Points == nil || !in.Join {
 		return nil, count, env.Err()
 	}
 	points := in.Points

@@ -5,8 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/valley"
-	"github.com/sqlcluster/sqlcluster/engine/internal/input/features"
+	"github.com/sqlcluster/sqlcluster/engine/internal/kernel/valley"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/order"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 
@@ -62,7 +62,7 @@ func measureScales(env *work.Env, in Input) (*scales, error) {
 			s.local[i] = math.Exp(sum / float64(len(to)+1))
 		}
 	})
-	s.typical = features.Median(sample(l.N, func(i int) float64 { return s.own[i] }))
+	s.typical = order.Median(sample(l.N, func(i int) float64 { return s.own[i] }))
 	if !s.rounded {
 		s.scatter = scatter(in, rank)
 	}

@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/valley"
-	"github.com/sqlcluster/sqlcluster/engine/internal/input/features"
+	"github.com/sqlcluster/sqlcluster/engine/internal/kernel/valley"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/order"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 
@@ -32,7 +32,7 @@ func findStrays(env *work.Env, in Input, s *scales) ([]bool, error) {
 				}
 			}
 			if 2*longer < len(to) && in.Count[i] <= others { // otherwise it cannot be a stray
-				excess[i] = reach[i] / features.Median(around)
+				excess[i] = reach[i] / order.Median(around)
 			}
 		}
 	})
@@ -40,7 +40,7 @@ func findStrays(env *work.Env, in Input, s *scales) ([]bool, error) {
 		return nil, err
 	}
 	// Spacing varies more in few dimensions, so the bar is set by how much it varies here.
-	spread := features.Median(sample(l.N, func(i int) float64 {
+	spread := order.Median(sample(l.N, func(i int) float64 {
 		to, _ := row(l, i)
 		if len(to) == 0 {
 			return 0
@@ -49,7 +49,7 @@ func findStrays(env *work.Env, in Input, s *scales) ([]bool, error) {
 	}))
 	bar := max(leastExcess, math.Exp(spreads*spread))
 	// Beside a pocket of near-duplicates, even an ordinary row reaches far.
-	ordinary := features.Median(sample(l.N, func(i int) float64 { return reach[i] }))
+	ordinary := order.Median(sample(l.N, func(i int) float64 { return reach[i] }))
 	stray := make([]bool, l.N)
 	for i, e := range excess {
 		stray[i] = e > bar && reach[i] > 2*ordinary

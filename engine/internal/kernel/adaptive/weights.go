@@ -3,7 +3,7 @@ package adaptive
 import (
 	"math"
 
-	"github.com/sqlcluster/sqlcluster/engine/internal/choose/auto/valley"
+	"github.com/sqlcluster/sqlcluster/engine/internal/kernel/valley"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 	"github.com/sqlcluster/sqlcluster/internal/large"

@@ -9,7 +9,7 @@ import (
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
-	"github.com/sqlcluster/sqlcluster/engine/internal/uncertainty"
+	"github.com/sqlcluster/sqlcluster/engine/internal/weights/uncertainty"
 )
 
 // leaf is a cluster of a recursive analysis that has not been split.
@@ -39,7 +39,7 @@ func (a *analysis) deepen() error {
 				a.Warnings = append(a.Warnings, fmt.Sprintf("the recursion stopped at max_k=%d clusters", p.Opts.MaxK))
 				return a.adopt(leaves)
 			}
-			if leaves, err = a.refine(leaves, at); err != nil {
+			if leaves, err = a.refine(leaves, at, count-at); err != nil {
 				return err
 			}
 		}
@@ -48,12 +48,16 @@ func (a *analysis) deepen() error {
 }
 
 // refine replaces one leaf by the clusters within it, if it has any and every
-// leaf would still be the strongest somewhere.
-func (a *analysis) refine(leaves []leaf, at int) ([]leaf, error) {
+// leaf would still be the strongest somewhere. So many leaves are waiting, this one included.
+func (a *analysis) refine(leaves []leaf, at, waiting int) ([]leaf, error) {
 	parent := leaves[at]
 	within := a.p.Subset(parent.members)
 	within.Opts.MinK = 1
-	within.Opts.MaxK -= len(leaves) - 1
+	room := within.Opts.MaxK - len(leaves)
+	if within.Opts.Select == "auto" { // it finds fine structure in most leaves, so each gets its share
+		room = max(1, room/waiting)
+	}
+	within.Opts.MaxK = 1 + room
 	inner, err := analyse(within)
 	if err != nil {
 		return nil, err
@@ -163,6 +167,7 @@ func everyLeafWins(leaves []leaf) bool {
 func (a *analysis) adopt(leaves []leaf) (err error) {
 	k := len(leaves)
 	a.K, a.Weights, a.Paths = k, make([]float64, a.p.N*k), make([][]int, k)
+	a.Transitions, a.Stability = nil, nil
 	for c, l := range leaves {
 		a.Paths[c] = l.path
 		for v, w := range l.weight {

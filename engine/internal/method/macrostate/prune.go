@@ -19,7 +19,7 @@ func analysePruning(p *problem.Problem) (*analysis, error) {
 	kept := graph.Nodes(p.N)
 	rest, warning := p, ""
 	for round := 1; ; round++ {
-		a, lone, err := analyseOnce(rest)
+		a, lone, err := Rules.Named(p.Opts.Select)(rest)
 		if err != nil {
 			return nil, err
 		}

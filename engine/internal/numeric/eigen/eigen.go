@@ -94,3 +94,11 @@ func (p *Pairs) fixSigns() {
 		}
 	}
 }
+
+// Within asks for a needed tolerance, and for more digits where they cost next to nothing.
+func Within(nodes int, needed float64) Options {
+	if nodes <= 1000 {
+		needed /= 100
+	}
+	return Options{Tol: needed}
+}

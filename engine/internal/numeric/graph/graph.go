@@ -91,3 +91,27 @@ func SortEdges(edges []Edge) {
 		return cmp.Or(cmp.Compare(a.W, b.W), cmp.Compare(a.A, b.A), cmp.Compare(a.B, b.B))
 	})
 }
+
+// Scaled returns the graph with each weight multiplied by the factors of both its ends.
+func (g *Graph) Scaled(factor []float64) *Graph {
+	scaled := &Graph{N: g.N, Start: g.Start, To: g.To, W: make([]float64, len(g.W))}
+	for i := range g.N {
+		for e := g.Start[i]; e < g.Start[i+1]; e++ {
+			scaled.W[e] = g.W[e] * (factor[i] * factor[g.To[e]])
+		}
+	}
+	return scaled
+}
+
+// Edges lists each edge once.
+func (g *Graph) Edges() (edges []Edge) {
+	for i := range int32(g.N) {
+		to, w := g.Row(int(i))
+		for e, j := range to {
+			if i < j {
+				edges = append(edges, Edge{i, j, w[e]})
+			}
+		}
+	}
+	return edges
+}

@@ -1,5 +1,9 @@
 package graph
 
+import (
+	"slices"
+)
+
 // Nodes lists the nodes from 0 to n−1.
 func Nodes(n int) []int32 {
 	nodes := make([]int32, n)
@@ -19,4 +23,16 @@ func Gather[T any](values []T, nodes []int32) []T {
 		picked[at] = values[i]
 	}
 	return picked
+}
+
+// Places returns the place of each of n nodes in a list, or −1. A nil list is all the nodes.
+func Places(list []int32, n int) []int32 {
+	if list == nil {
+		return Nodes(n)
+	}
+	place := slices.Repeat([]int32{-1}, n)
+	for at, v := range list {
+		place[v] = int32(at)
+	}
+	return place
 }

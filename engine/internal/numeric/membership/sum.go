@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 
 // Sum is one sparse row that is being added up. Its clusters rise.
@@ -60,4 +62,32 @@ func (s *Sum) Normalize(share float64) {
 	for e := range s.Weights {
 		s.Weights[e] /= left
 	}
+}
+
+// Build makes a matrix of the form that suits k clusters. add is called in parallel on each of n rows,
+// and what it adds up is scaled to sum to 1. A row to which it adds nothing has no weights.
+func Build(env *work.Env, k, n int, add func(row int, sum *Sum)) (Matrix, error) {
+	const grain = 4096
+	if err := env.Fits("the weights", 2*RowBytes(k)*int64(n)); err != nil {
+		return Matrix{}, err
+	}
+	least, parts := 0.0, make([]Matrix, work.Chunks(n, grain))
+	if k > MostDense {
+		least = Least
+	}
+	err := env.For(n, grain, func(lo, hi, _ int) {
+		var sum Sum
+		part := New(k, hi-lo)
+		for row := lo; row < hi; row++ {
+			sum.Reset()
+			add(row, &sum)
+			sum.Normalize(least)
+			part.Append(sum.Clusters, sum.Weights)
+		}
+		parts[lo/grain] = part
+	})
+	if err != nil {
+		return Matrix{}, err
+	}
+	return Concat(parts), nil
 }

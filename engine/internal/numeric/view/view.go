@@ -10,8 +10,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sqlcluster/sqlcluster/engine/internal/input/features"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/dense"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/order"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/space"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
@@ -64,7 +64,7 @@ func (v *View) aim(env *work.Env, sample, guides []int32, mostAxes int) error {
 		for at := 0; at < len(sample); at += 1 + len(sample)/middleRows {
 			values = append(values, float64(v.point(sample[at])[a]))
 		}
-		v.middle[a] = features.Median(values)
+		v.middle[a] = order.Median(values)
 	}
 	radii := make([]float64, len(sample))
 	for at, node := range sample {

@@ -1,0 +1,212 @@
+package consensus
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/sqlcluster/sqlcluster/engine/internal/kernel"
+	"github.com/sqlcluster/sqlcluster/engine/internal/kernel/valley"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
+	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
+	"github.com/sqlcluster/sqlcluster/engine/internal/propose"
+	"github.com/sqlcluster/sqlcluster/engine/internal/sample"
+	"github.com/sqlcluster/sqlcluster/engine/internal/tree"
+	"github.com/sqlcluster/sqlcluster/engine/internal/tuning"
+	"github.com/sqlcluster/sqlcluster/engine/internal/work"
+)
+
+// level is one cut of a tree, into k clusters of the sample.
+type level struct {
+	k   int
+	cut []int32
+	// score is the criterion by which levels are chosen: the mean agreement of the
+	// ensemble with the level, times the separation of its clusters.
+	score float64
+}
+
+// choice is the level that is the answer.
+type choice struct {
+	k         int
+	cut       []int32
+	stability []float64
+	// natural is the number of clusters without k or any bound on it.
+	natural int
+	// levels are those that were scored, and split the best evidence that a basin is more than one cloud.
+	levels []level
+	split  float64
+	// overlap says that the clusters leak into one another, or are apt to change.
+	overlap bool
+}
+
+// choose reads the tree. Its answer is the best level, less the splits of any basin that is one cloud.
+// Only where that breaks a bound, or k is given, is another level taken.
+func (f *forest) choose(least float64) (c choice, err error) {
+	opts, basin := &f.ground.Problem.Opts, f.rows(f.basins.label)
+	size, wanted := tree.Size{Least: least, Parts: true}, max(opts.K, opts.MinK)
+	t, err := f.link(f.Scales, wanted, basin)
+	if err != nil {
+		return c, err
+	}
+	best := t.level(f.basins.k, size)
+	if f.basins.kind != crowd {
+		if c.levels, err = t.survey(f.ground.Problem.Env, max(2, best.k), f.most(), size, anyK); err != nil {
+			return c, err
+		}
+	}
+	whole, final := best, f.basins.final()
+	if !final {
+		if best, c.split, err = f.prune(t, bestOf(c.levels, anyK, whole)); err != nil {
+			return c, err
+		}
+	}
+	if best.k == 1 && isPiles(f.ground) && least <= floats.Min(f.sample.Items) {
+		best = level{k: len(basin), cut: graph.Nodes(len(basin))}
+	}
+	c.natural = best.k
+	switch {
+	case opts.K > 0:
+		if t, err = f.atK(t, basin, whole.k, c.split); err != nil {
+			return c, err
+		}
+		// Small islands get only the clusters that the large groups do not need.
+		size.Parts = opts.K >= c.natural
+		best = t.level(opts.K, size)
+	case best.k < opts.MinK:
+		// A few segments are of more use than many, or than two.
+		few := near(float64(max(opts.MinK, 3)))
+		best = bestOf(c.levels, within(opts.MinK, opts.MaxK, few), t.level(opts.MinK, size))
+	case best.k > opts.MaxK && whole.k >= opts.MaxK:
+		best = t.level(opts.MaxK, tree.Size{Least: least})
+	case best.k > opts.MaxK:
+		if best, _, err = f.prune(t, bestOf(c.levels, within(0, opts.MaxK, anyK), whole)); err != nil {
+			return c, err
+		}
+	}
+	c.k, c.cut, c.stability = best.k, best.cut, f.stability(t, best)
+	c.overlap = c.k > 1 && min(stat.Mean(graph.Gather(c.stability, c.cut), nil), sample.FlowOf(f.sample.Graph, c.cut, c.k).Cohesion()) < tuning.Sound
+	return c, nil
+}
+
+// atK returns the tree that is cut at a given k. The partitions into k have most of its vote.
+// t is the tree of the scales, and split the evidence that any of so many basins is more than one cloud.
+func (f *forest) atK(t *grown, basin []int32, basins int, split float64) (_ *grown, err error) {
+	p, given := f.ground.Problem, f.Given
+	// Within one cloud every border is as good as another, and only the most compact recurs.
+	// A table gets the benefit of the doubt, as faint groups are often missed there.
+	if f.sample.View != nil && p.Opts.K > basins && (split < valley.Doubtful || split < 1 && f.basins.kind == shape) {
+		if given, err = propose.Segments(p.Env, f.sample, p.Opts.K); err != nil {
+			return nil, err
+		}
+	}
+	if len(given) == 0 {
+		return t, nil
+	}
+	return f.link(slices.Concat(given.Scaled(tuning.Given), f.Scales.Scaled(1-tuning.Given)), p.Opts.K, basin)
+}
+
+// most is the most clusters that a level may have.
+func (f *forest) most() int {
+	const clusterRows = 3
+	most := problem.MostClusters
+	if f.basins.kind == crowd {
+		most = problem.MostDivided
+	}
+	return min(most, max(2, f.sample.Graph.N/clusterRows))
+}
+
+// stability is that of the ensemble, except that a cluster of whole basins is as stable as their valleys are deep.
+func (f *forest) stability(t *grown, l level) []float64 {
+	stability := t.stability(l.cut, l.k)
+	if f.basins.kind == crowd {
+		return stability
+	}
+	basin := f.rows(f.basins.label)
+	piece, count := tree.Meet(l.cut, basin)
+	inCluster, inBasin, pieces := make([]int, l.k), make([]int, f.basins.k), graph.Group(piece, count)
+	for a := range count {
+		row := pieces.Of(a)[0]
+		inCluster[l.cut[row]]++
+		inBasin[basin[row]]++
+	}
+	for a := range count {
+		if row := pieces.Of(a)[0]; inCluster[l.cut[row]] == 1 && inBasin[basin[row]] == 1 {
+			stability[l.cut[row]] = max(stability[l.cut[row]], f.basins.stability())
+		}
+	}
+	return stability
+}
+
+// level cuts the tree into k clusters, or as many as it has.
+func (t *grown) level(k int, size tree.Size) (l level) {
+	l.cut, l.k = t.Cut(k, size)
+	if l.score = 1; t.consensus != nil && l.k > 1 {
+		l.score = max(0, t.consensus.Agreement(l.cut, l.k)) * t.sample.Separation(l.cut, l.k)
+	}
+	return l
+}
+
+// A prior weighs the numbers of clusters.
+type prior func(k int) float64
+
+func anyK(int) float64 { return 1 }
+
+func near(target float64) prior {
+	return func(k int) float64 {
+		return math.Exp(-math.Pow(math.Log(float64(k)/target)/tuning.Leeway, 2) / 2)
+	}
+}
+
+func within(lo, hi int, p prior) prior {
+	return func(k int) float64 {
+		if k < lo || k > hi {
+			return 0
+		}
+		return p(k)
+	}
+}
+
+// survey scores the levels from lo to hi clusters: in steps of a twelfth, and then each one around the best.
+func (t *grown) survey(env *work.Env, lo, hi int, size tree.Size, p prior) (levels []level, err error) {
+	const fineness = 12
+	var ks []int
+	for k := lo; k <= hi; k += 1 + (k-lo)/fineness {
+		ks = append(ks, k)
+	}
+	score := func(ks []int) {
+		scored := make([]level, len(ks))
+		err = env.For(len(ks), 1, func(at, _, _ int) { scored[at] = t.level(ks[at], size) })
+		levels = append(levels, scored...)
+	}
+	if score(ks); err == nil && len(ks) > 0 {
+		var around []int
+		best := bestOf(levels, p, levels[0]).k
+		for k := max(lo, best-(best-lo)/fineness); k <= min(hi, best+(best-lo)/fineness); k++ {
+			if !slices.Contains(ks, k) {
+				around = append(around, k)
+			}
+		}
+		score(around)
+	}
+	slices.SortStableFunc(levels, func(a, b level) int { return a.k - b.k })
+	return slices.CompactFunc(levels, func(a, b level) bool { return a.k == b.k }), err
+}
+
+// bestOf returns the level with the highest score under a prior, or otherwise if none has any.
+func bestOf(levels []level, p prior, otherwise level) level {
+	best, most := otherwise, 0.0
+	for _, l := range levels {
+		if score := (l.score + 1e-9) * p(l.k); l.k > 1 && score > most {
+			best, most = l, score
+		}
+	}
+	return best
+}
+
+// isPiles says whether the table is scattered rows, each repeated often enough to
+// be a cluster. Unless they fall into groups, each then is one.
+func isPiles(g *kernel.Ground) bool {
+	return g.Voids != nil && !g.Rounded && g.Graph.N <= g.Problem.Opts.MaxK && floats.Min(g.Terrain.Rows) >= valley.Smallest(math.MaxInt32)
+}

@@ -1,0 +1,57 @@
+package membership
+
+import (
+	"slices"
+)
+
+// Tally adds up a few of the sums of k clusters, at a cost that does not grow with k.
+type Tally struct {
+	Sums    []float64
+	used    []bool
+	touched []int32
+	top     []int32
+}
+
+// NewTally returns k sums of zero.
+func NewTally(k int) *Tally { return &Tally{Sums: make([]float64, k), used: make([]bool, k)} }
+
+// Add adds to one sum.
+func (t *Tally) Add(c int32, x float64) {
+	if t.Sums[c] += x; !t.used[c] {
+		t.used[c], t.touched = true, append(t.touched, c)
+	}
+}
+
+// AddRow adds a multiple of a row of a matrix.
+func (t *Tally) AddRow(m *Matrix, row int, factor float64) {
+	clusters, weights := m.Slots(row)
+	for e, c := range clusters {
+		t.Add(c, factor*weights[e])
+	}
+}
+
+// Largest returns up to n clusters with a positive sum, the largest first. They are valid until the next call.
+func (t *Tally) Largest(n int) []int32 {
+	t.top = t.top[:0]
+	for _, c := range t.touched {
+		at := len(t.top)
+		for at > 0 && t.Sums[c] > t.Sums[t.top[at-1]] {
+			at--
+		}
+		if at < n && t.Sums[c] > 0 {
+			t.top = slices.Insert(t.top[:min(len(t.top), n-1)], at, c)
+		}
+	}
+	return t.top
+}
+
+// Touched lists the sums that were added to.
+func (t *Tally) Touched() []int32 { return t.touched }
+
+// Reset makes every sum zero again.
+func (t *Tally) Reset() {
+	for _, c := range t.touched {
+		t.Sums[c], t.used[c] = 0, false
+	}
+	t.touched = t.touched[:0]
+}

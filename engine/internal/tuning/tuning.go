@@ -1,0 +1,80 @@
+// Package tuning holds the constants of the default method that were set by trial,
+// each with what it trades. docs/quality.md says on which data.
+package tuning
+
+// The sample and the ensemble. More of each is steadier, and slower.
+const (
+	// SampleRows leaves 40 rows to each of a hundred clusters.
+	SampleRows = 4000
+	// SampleAxes is how many principal directions of a wider table are kept.
+	SampleAxes = 64
+	// Scales is the number of scales at which each proposer draws a partition.
+	// It is FewScales where a given k, or the valleys, do most of the deciding.
+	Scales, FewScales = 32, 10
+	// Repeats is the number of partitions that each proposer adds at a given k.
+	Repeats = 3
+	// Leaves is the number of pieces on which the tree is built.
+	Leaves = 300
+)
+
+// The scales run evenly in the logarithm, from two clusters to Finest, and for
+// communities between these resolutions. They are the method's prior for k: a wider
+// range helps where there are many classes, and splits a few large ones.
+const (
+	Finest                          = 100
+	LeastResolution, MostResolution = 0.05, 12
+)
+
+// The mixture that lets clusters differ in size and tilt.
+const (
+	// MixtureSteps are few, as more would fit the tails and not the groups.
+	MixtureSteps = 3
+	// MixtureTails is the degrees of freedom of its Student's t. Gaussians follow strays and codes.
+	MixtureTails = 5
+	// MostPolished is the finest proposal that is worth the time of a mixture.
+	MostPolished = 20
+)
+
+// With k given, a proposal weighs exp(Likelihood × its log density per row), times its silhouette and its
+// cohesion to the power Cohesion. Higher values trust the best proposal, and lower ones
+// their consensus. A network has no density, and modularity to the power Modularity instead.
+const Likelihood, Cohesion, Modularity = 3, 5, 10
+
+// Void is how many times the volume around a row's nearest four an edge must span, to cross a void.
+// In one cloud that would hold over two hundred rows. Less parts groups that are closer, and cuts crumbs from sparse tails.
+const Void = 60
+
+// Sealed is the cohesion from which valleys part the large groups of a table as surely as a void does.
+const Sealed = 0.997
+
+// Given is the share of the vote that goes to the partitions into a given k. The rest, at all scales, steadies them.
+const Given = 0.75
+
+// Reading the tree.
+const (
+	// Chip is the share of a mean cluster's rows below which a branch is no cluster, unless a gap parts it.
+	// More loses small classes, and less spends clusters on pockets.
+	Chip = 0.05
+	// Step is the ratio of the numbers of clusters at neighbouring levels, where the
+	// data prefers none. Leeway is the deviation of its logarithm.
+	Step, Leeway = 2.3, 0.5
+	// Rival is the share of the best score from which another level counts as supported.
+	Rival = 0.8
+	// Likeness is the power of its agreement by which a partition counts towards stability. With more, a few decide.
+	Likeness = 4
+	// Sound is the stability and the cohesion under which a warning says that the clusters overlap.
+	Sound = 0.8
+)
+
+// The test for one cloud. Lower bars find more faint structure, and split more single clouds.
+const (
+	// Sigmas is by how many deviations a table must be more clustered than its surrogates.
+	Sigmas = 3
+	// Faint is the strength of a valley in a shape from which the ensemble takes a second look. Less costs time.
+	Faint = 0.4
+	// Saving is the share of its own description that a partition of a network must save.
+	// The best partitions of random networks save up to three quarters.
+	Saving = 0.8
+	// A graph of neighbours needs also communities of this Stability, or one valley of this strength.
+	Stability, Valley = 0.9, 1.7
+)
