@@ -30,8 +30,8 @@ const (
 	table
 	// network is a list of pairs.
 	network
-	// crowd is data of any kind in more clusters than a sample or an eigenproblem holds.
-	crowd
+	// numerous is data of any kind, in more clusters than a sample or an eigenproblem holds.
+	numerous
 )
 
 // basins are the groups that deep valleys part. The tree joins no two before each is whole.
@@ -46,7 +46,7 @@ type basins struct {
 	// more says that there were too many groups, and that some were joined.
 	more bool
 
-	// slow holds the slow eigenvectors, or is nil if there are too many groups for those. pieces is set for a crowd.
+	// slow holds the slow eigenvectors, or is nil if there are too many groups for those. pieces is set for numerous groups.
 	slow   *spectral.Search
 	pieces *pieces.Found
 }
@@ -66,7 +66,7 @@ func findBasins(ground *kernel.Ground, least float64, many bool) (b *basins, err
 		if b.pieces, err = pieces.Find(ground); err != nil {
 			return nil, err
 		}
-		b.kind, b.label, b.k = crowd, b.pieces.Group, b.pieces.K
+		b.kind, b.label, b.k = numerous, b.pieces.Group, b.pieces.K
 		large := slices.DeleteFunc(graph.Group(b.label, b.k).Sum(ground.Terrain.Rows), func(items float64) bool { return items < least })
 		if least == 0 && max(len(large), opts.K, opts.MinK) <= problem.MostClusters {
 			return nil, nil
@@ -197,7 +197,7 @@ func (b *basins) suffice(ground *kernel.Ground, least float64) bool {
 	case least > 1 || b.k == 1 && isPiles(ground):
 		return false
 	case opts.K > 0:
-		return b.k == opts.K && (b.kind == shape || b.kind == crowd)
+		return b.k == opts.K && (b.kind == shape || b.kind == numerous)
 	}
 	return opts.MinK <= b.k && b.k <= opts.MaxK && b.final()
 }
@@ -205,7 +205,7 @@ func (b *basins) suffice(ground *kernel.Ground, least float64) bool {
 // final says that the valleys have seen all that there is.
 func (b *basins) final() bool {
 	if b.kind != shape || b.slow == nil {
-		return b.kind == crowd || b.kind == shape
+		return b.kind == numerous || b.kind == shape
 	}
 	// More rows than this give a valley all the power that it needs, and a cluster of fewer shows none.
 	const mostRows, fewest = 20_000, 12

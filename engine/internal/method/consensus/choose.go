@@ -43,32 +43,32 @@ type choice struct {
 
 // choose reads the tree. Its answer is the best level, less the splits of any basin that is one cloud.
 // Only where that breaks a bound, or k is given, is another level taken.
-func (f *forest) choose(least float64) (c choice, err error) {
-	opts, basin := &f.ground.Problem.Opts, f.rows(f.basins.label)
+func (e *ensemble) choose(least float64) (c choice, err error) {
+	opts, basin := &e.ground.Problem.Opts, e.rows(e.basins.label)
 	size, wanted := tree.Size{Least: least, Parts: true}, max(opts.K, opts.MinK)
-	t, err := f.link(f.Scales, wanted, basin)
+	t, err := e.link(e.Scales, wanted, basin)
 	if err != nil {
 		return c, err
 	}
-	best := t.level(f.basins.k, size)
-	if f.basins.kind != crowd {
-		if c.levels, err = t.survey(f.ground.Problem.Env, max(2, best.k), f.most(), size, anyK); err != nil {
+	best := t.level(e.basins.k, size)
+	if e.basins.kind != numerous {
+		if c.levels, err = t.survey(e.ground.Problem.Env, max(2, best.k), e.most(), size, anyK); err != nil {
 			return c, err
 		}
 	}
-	whole, final := best, f.basins.final()
+	whole, final := best, e.basins.final()
 	if !final {
-		if best, c.split, err = f.prune(t, bestOf(c.levels, anyK, whole)); err != nil {
+		if best, c.split, err = e.prune(t, bestOf(c.levels, anyK, whole)); err != nil {
 			return c, err
 		}
 	}
-	if best.k == 1 && isPiles(f.ground) && least <= floats.Min(f.sample.Items) {
+	if best.k == 1 && isPiles(e.ground) && least <= floats.Min(e.sample.Items) {
 		best = level{k: len(basin), cut: graph.Nodes(len(basin))}
 	}
 	c.natural = best.k
 	switch {
 	case opts.K > 0:
-		if t, err = f.atK(t, basin, whole.k, c.split); err != nil {
+		if t, err = e.atK(t, basin, whole.k, c.split); err != nil {
 			return c, err
 		}
 		// Small islands get only the clusters that the large groups do not need.
@@ -81,51 +81,51 @@ func (f *forest) choose(least float64) (c choice, err error) {
 	case best.k > opts.MaxK && whole.k >= opts.MaxK:
 		best = t.level(opts.MaxK, tree.Size{Least: least})
 	case best.k > opts.MaxK:
-		if best, _, err = f.prune(t, bestOf(c.levels, within(0, opts.MaxK, anyK), whole)); err != nil {
+		if best, _, err = e.prune(t, bestOf(c.levels, within(0, opts.MaxK, anyK), whole)); err != nil {
 			return c, err
 		}
 	}
-	c.k, c.cut, c.stability = best.k, best.cut, f.stability(t, best)
-	c.overlap = c.k > 1 && min(stat.Mean(graph.Gather(c.stability, c.cut), nil), sample.FlowOf(f.sample.Graph, c.cut, c.k).Cohesion()) < tuning.Sound
+	c.k, c.cut, c.stability = best.k, best.cut, e.stability(t, best)
+	c.overlap = c.k > 1 && min(stat.Mean(graph.Gather(c.stability, c.cut), nil), sample.FlowOf(e.sample.Graph, c.cut, c.k).Cohesion()) < tuning.Sound
 	return c, nil
 }
 
 // atK returns the tree that is cut at a given k. The partitions into k have most of its vote.
 // t is the tree of the scales, and split the evidence that any of so many basins is more than one cloud.
-func (f *forest) atK(t *grown, basin []int32, basins int, split float64) (_ *grown, err error) {
-	p, given := f.ground.Problem, f.Given
+func (e *ensemble) atK(t *grown, basin []int32, basins int, split float64) (_ *grown, err error) {
+	p, given := e.ground.Problem, e.Given
 	// Within one cloud every border is as good as another, and only the most compact recurs.
 	// A table gets the benefit of the doubt, as faint groups are often missed there.
-	if f.sample.View != nil && p.Opts.K > basins && (split < valley.Doubtful || split < 1 && f.basins.kind == shape) {
-		if given, err = propose.Segments(p.Env, f.sample, p.Opts.K); err != nil {
+	if e.sample.View != nil && p.Opts.K > basins && (split < valley.Doubtful || split < 1 && e.basins.kind == shape) {
+		if given, err = propose.Segments(p.Env, e.sample, p.Opts.K); err != nil {
 			return nil, err
 		}
 	}
 	if len(given) == 0 {
 		return t, nil
 	}
-	return f.link(slices.Concat(given.Scaled(tuning.Given), f.Scales.Scaled(1-tuning.Given)), p.Opts.K, basin)
+	return e.link(slices.Concat(given.Scaled(tuning.Given), e.Scales.Scaled(1-tuning.Given)), p.Opts.K, basin)
 }
 
 // most is the most clusters that a level may have.
-func (f *forest) most() int {
+func (e *ensemble) most() int {
 	const clusterRows = 3
 	most := problem.MostClusters
-	if f.basins.kind == crowd {
+	if e.basins.kind == numerous {
 		most = problem.MostDivided
 	}
-	return min(most, max(2, f.sample.Graph.N/clusterRows))
+	return min(most, max(2, e.sample.Graph.N/clusterRows))
 }
 
 // stability is that of the ensemble, except that a cluster of whole basins is as stable as their valleys are deep.
-func (f *forest) stability(t *grown, l level) []float64 {
+func (e *ensemble) stability(t *grown, l level) []float64 {
 	stability := t.stability(l.cut, l.k)
-	if f.basins.kind == crowd {
+	if e.basins.kind == numerous {
 		return stability
 	}
-	basin := f.rows(f.basins.label)
+	basin := e.rows(e.basins.label)
 	piece, count := tree.Meet(l.cut, basin)
-	inCluster, inBasin, pieces := make([]int, l.k), make([]int, f.basins.k), graph.Group(piece, count)
+	inCluster, inBasin, pieces := make([]int, l.k), make([]int, e.basins.k), graph.Group(piece, count)
 	for a := range count {
 		row := pieces.Of(a)[0]
 		inCluster[l.cut[row]]++
@@ -133,7 +133,7 @@ func (f *forest) stability(t *grown, l level) []float64 {
 	}
 	for a := range count {
 		if row := pieces.Of(a)[0]; inCluster[l.cut[row]] == 1 && inBasin[basin[row]] == 1 {
-			stability[l.cut[row]] = max(stability[l.cut[row]], f.basins.stability())
+			stability[l.cut[row]] = max(stability[l.cut[row]], e.basins.stability())
 		}
 	}
 	return stability

@@ -13,8 +13,8 @@ import (
 type answer struct {
 	ground *kernel.Ground
 	basins *basins
-	// forest is nil if the basins are the answer, and nothing else was looked at.
-	forest *forest
+	// ensemble is nil if the basins are the answer, and nothing else was looked at.
+	ensemble *ensemble
 	choice
 	// label and margin are by node. See [weights.Partition].
 	label  []int32
@@ -32,13 +32,13 @@ func search(ground *kernel.Ground, least float64, many bool) (a *answer, err err
 		a.choice, a.label, a.margin = a.basins.choice(), a.basins.label, a.basins.margin
 		return a, nil
 	}
-	if a.forest, err = grow(ground, a.basins); err != nil {
+	if a.ensemble, err = drawEnsemble(ground, a.basins); err != nil {
 		return nil, err
 	}
-	if a.choice, err = a.forest.choose(least); err != nil {
+	if a.choice, err = a.ensemble.choose(least); err != nil {
 		return nil, err
 	}
-	a.label, a.margin, err = a.forest.extend(a.basins.label, a.basins.margin, a.cut, a.k, least)
+	a.label, a.margin, err = a.ensemble.extend(a.basins.label, a.basins.margin, a.cut, a.k, least)
 	return a, err
 }
 

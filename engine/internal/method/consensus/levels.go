@@ -22,8 +22,8 @@ const differs = 1.3
 
 // addLevels gives a solution the coarser and finer levels of its tree. number has its cluster for each of the answer's, or −1.
 func (f *fuzzy) addLevels(s *problem.Solution, number []int32, back *way, net *kernel.Network) (err error) {
-	if f.forest == nil {
-		if f.forest, err = grow(f.ground, f.basins); err != nil {
+	if f.ensemble == nil {
+		if f.ensemble, err = drawEnsemble(f.ground, f.basins); err != nil {
 			return err
 		}
 	}
@@ -35,22 +35,22 @@ func (f *fuzzy) addLevels(s *problem.Solution, number []int32, back *way, net *k
 
 // next returns the best level from lo to hi clusters, of a tree that keeps the present one, or else one of no clusters.
 // The basins are a level if they are in range.
-func (f *forest) next(present []int32, k, lo, hi int, target float64) (l level, stability []float64, err error) {
+func (e *ensemble) next(present []int32, k, lo, hi int, target float64) (l level, stability []float64, err error) {
 	if lo > hi {
 		return l, nil, nil
 	}
-	t, err := f.link(f.Scales, min(hi, int(target)), present, f.rows(f.basins.label))
+	t, err := e.link(e.Scales, min(hi, int(target)), present, e.rows(e.basins.label))
 	if err != nil {
 		return l, nil, err
 	}
 	size, p := tree.Size{Parts: lo > k}, within(lo, hi, near(target))
 	switch {
-	case lo <= f.basins.k && f.basins.k <= hi && f.basins.kind == shape:
-		l = t.level(f.basins.k, tree.Size{Parts: true})
+	case lo <= e.basins.k && e.basins.k <= hi && e.basins.kind == shape:
+		l = t.level(e.basins.k, tree.Size{Parts: true})
 	case t.consensus == nil:
 		l = t.level(min(max(int(target+0.5), lo), hi), size)
 	default:
-		levels, err := t.survey(f.ground.Problem.Env, lo, hi, size, p)
+		levels, err := t.survey(e.ground.Problem.Env, lo, hi, size, p)
 		if l = bestOf(levels, p, l); err != nil {
 			return l, nil, err
 		}
@@ -58,14 +58,14 @@ func (f *forest) next(present []int32, k, lo, hi int, target float64) (l level, 
 	if l.k < lo {
 		return level{}, nil, nil
 	}
-	return l, f.stability(t, l), nil
+	return l, e.stability(t, l), nil
 }
 
 func (f *fuzzy) addCoarser(s *problem.Solution, number []int32, net *kernel.Network) error {
 	env, below := f.ground.Problem.Env, s
-	present, k := f.forest.rows(f.label), f.k
+	present, k := f.ensemble.rows(f.label), f.k
 	for range mostLevels {
-		l, stability, err := f.forest.next(present, k, 2, int(float64(k)/differs), float64(k)/tuning.Step)
+		l, stability, err := f.ensemble.next(present, k, 2, int(float64(k)/differs), float64(k)/tuning.Step)
 		if l.k == 0 || err != nil {
 			return err
 		}
@@ -95,14 +95,14 @@ func (f *fuzzy) addFiner(s *problem.Solution, number []int32, back *way, net *ke
 	label, k := f.label, f.k
 	nested := weights.Labels(s.Matrix(), len(s.Outlier))
 	for range mostLevels {
-		present := f.forest.rows(label)
+		present := f.ensemble.rows(label)
 		lo := max(k+1, int(math.Ceil(float64(k)*differs)))
-		l, stability, err := f.forest.next(present, k, lo, f.forest.most(), float64(max(k, 2))*tuning.Step)
+		l, stability, err := f.ensemble.next(present, k, lo, f.ensemble.most(), float64(max(k, 2))*tuning.Step)
 		if l.k == 0 || err != nil {
 			return err
 		}
 		var margin []float64
-		if label, margin, err = f.forest.extend(label, nil, l.cut, l.k, 0); err != nil {
+		if label, margin, err = f.ensemble.extend(label, nil, l.cut, l.k, 0); err != nil {
 			return err
 		}
 		shares, err := weights.Shares(env, f.partition(label, margin, l.k))

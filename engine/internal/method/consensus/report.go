@@ -129,7 +129,7 @@ func (a *answer) warning() string {
 	switch {
 	case crowded && opts.K == 0:
 		return fmt.Sprintf("there are more than max_k=%d separate groups, so some share a cluster; raise max_k to part them", opts.MaxK)
-	case crowded && (b.more || b.kind == crowd):
+	case crowded && (b.more || b.kind == numerous):
 		return fmt.Sprintf("there are more than k=%d separate groups, so some share a cluster", opts.K)
 	case a.k == 1 && a.natural == 1:
 		return problem.OneCluster(problem.NoStructure+": the rows are no more clustered than one cloud is by chance") + advice

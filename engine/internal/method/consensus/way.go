@@ -62,7 +62,7 @@ func (w *way) solution(f *fuzzy) (s *problem.Solution, number []int32, err error
 				number[c], k = int32(k), k+1
 			}
 		}
-		if k < max(p.Opts.K, p.Opts.MinK, 1) || k < f.k && f.basins.kind != crowd {
+		if k < max(p.Opts.K, p.Opts.MinK, 1) || k < f.k && f.basins.kind != numerous {
 			return nil, nil, errLost
 		}
 		if k < f.k {

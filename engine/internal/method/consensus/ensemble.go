@@ -17,35 +17,35 @@ import (
 	"github.com/sqlcluster/sqlcluster/engine/internal/tuning"
 )
 
-// forest is what trees are grown from: a sample, and an ensemble of partitions of it.
-// A crowd has no ensemble. All its nodes are the sample, and its trees follow the graph.
-type forest struct {
+// ensemble is what trees are grown from: a sample, and many partitions of it.
+// Numerous groups have no partitions. All their nodes are the sample, and their trees follow the graph.
+type ensemble struct {
 	ground *kernel.Ground
 	basins *basins
 	sample *sample.Sample
 	propose.Proposals
 }
 
-func grow(ground *kernel.Ground, b *basins) (f *forest, err error) {
+func drawEnsemble(ground *kernel.Ground, b *basins) (e *ensemble, err error) {
 	p := ground.Problem
-	f = &forest{ground: ground, basins: b}
+	e = &ensemble{ground: ground, basins: b}
 	from := sample.Source{Points: p.Points, Nodes: ground.Kept, Count: ground.Terrain.Rows, Mass: p.Mass, Spacing: ground.Terrain.Step, Grain: p.MeanGrain()}
 	if ground.Kept != nil {
 		from.Mass = graph.Gather(p.Mass, ground.Kept)
 	}
-	if b.kind == crowd {
-		f.sample = sample.Whole(b.pieces.Flux, from)
-		return f, nil
+	if b.kind == numerous {
+		e.sample = sample.Whole(b.pieces.Flux, from)
+		return e, nil
 	}
 	p.Env.Report("proposals", 0)
 	if p.Points == nil || ground.Graph.N < fewestNodes {
-		f.sample = sample.Whole(ground.Graph, from)
-	} else if f.sample, err = sample.Draw(p.Env, from, graph.Group(b.label, b.k)); err != nil {
+		e.sample = sample.Whole(ground.Graph, from)
+	} else if e.sample, err = sample.Draw(p.Env, from, graph.Group(b.label, b.k)); err != nil {
 		return nil, err
 	}
 	var slow [][]int32
 	for _, c := range b.candidates() {
-		slow = append(slow, b.slow.Labels(c, f.sample.Node))
+		slow = append(slow, b.slow.Labels(c, e.sample.Node))
 	}
 	k := p.Opts.K
 	if k == 1 || b.suffice(ground, p.Opts.LeastSize(floats.Sum(p.Count))) {
@@ -55,8 +55,8 @@ func grow(ground *kernel.Ground, b *basins) (f *forest, err error) {
 	if k > 0 || b.kind == shape { // the scales then only lend a hand
 		scales = tuning.FewScales
 	}
-	f.Proposals, err = propose.Gather(p.Env, f.sample, scales, k, slow)
-	return f, err
+	e.Proposals, err = propose.Gather(p.Env, e.sample, scales, k, slow)
+	return e, err
 }
 
 // candidates lists the partitions of the slow eigenvectors.
@@ -68,7 +68,7 @@ func (b *basins) candidates() []*spectral.Candidate {
 }
 
 // rows returns the labels of the sample, given those of all the nodes.
-func (f *forest) rows(label []int32) []int32 { return graph.Gather(label, f.sample.Node) }
+func (e *ensemble) rows(label []int32) []int32 { return graph.Gather(label, e.sample.Node) }
 
 // grown is a tree, and the consensus behind it if there is one.
 type grown struct {
@@ -78,28 +78,28 @@ type grown struct {
 }
 
 // link grows a tree that can be cut into k clusters, and that keeps the given partitions of the sample.
-func (f *forest) link(e tree.Ensemble, k int, keep ...[]int32) (t *grown, err error) {
-	t = &grown{sample: f.sample}
-	env := f.ground.Problem.Env
+func (e *ensemble) link(votes tree.Ensemble, k int, keep ...[]int32) (t *grown, err error) {
+	t = &grown{sample: e.sample}
+	env := e.ground.Problem.Env
 	env.Report("tree", 0)
 	part, count := tree.Meet(keep...)
-	if len(e) > 0 {
-		if t.consensus, err = tree.Gather(env, f.sample, e, part, k); err == nil {
+	if len(votes) > 0 {
+		if t.consensus, err = tree.Gather(env, e.sample, votes, part, k); err == nil {
 			t.Tree, err = tree.Link(env, t.consensus.Leaves, keep...)
 		}
 		return t, err
 	}
-	if k > count && f.basins.pieces != nil {
-		part, count = tree.Meet(part, f.basins.pieces.Piece)
+	if k > count && e.basins.pieces != nil {
+		part, count = tree.Meet(part, e.basins.pieces.Piece)
 	}
 	if k > count/2 && k > int(slices.Max(keep[0]))+1 { // too few pieces to choose among
 		part, count = graph.Nodes(len(part)), len(part)
 	}
-	if f.sample.View == nil {
-		t.Tree, err = onGraph(f.ground, f.sample.Graph, part, count, keep...)
+	if e.sample.View == nil {
+		t.Tree, err = onGraph(e.ground, e.sample.Graph, part, count, keep...)
 		return t, err
 	}
-	leaves, err := tree.OnGraph(env, f.sample.Graph, f.sample.Items, part, count)
+	leaves, err := tree.OnGraph(env, e.sample.Graph, e.sample.Items, part, count)
 	if err == nil {
 		t.Tree, err = tree.Link(env, leaves, keep...)
 	}
@@ -125,13 +125,13 @@ func (t *grown) stability(cut []int32, k int) []float64 {
 // extend carries a cut of the sample to every node, within the parts of a coarser
 // partition. On a table, a mixture redraws the borders inside each part. It gives the margins
 // too, which are at most the part's own. A cluster that it would leave under least items keeps its rows.
-func (f *forest) extend(parent []int32, parentMargin []float64, cut []int32, k int, least float64) (label []int32, margin []float64, err error) {
-	s, env := f.sample, f.ground.Problem.Env
+func (e *ensemble) extend(parent []int32, parentMargin []float64, cut []int32, k int, least float64) (label []int32, margin []float64, err error) {
+	s, env := e.sample, e.ground.Problem.Env
 	if s.View == nil {
 		return cut, nil, nil
 	}
 	parts := int(slices.Max(parent)) + 1
-	nodes, rows := graph.Group(parent, parts), graph.Group(f.rows(parent), parts)
+	nodes, rows := graph.Group(parent, parts), graph.Group(e.rows(parent), parts)
 	label, margin = make([]int32, len(parent)), slices.Repeat([]float64{1}, len(parent))
 	copy(margin, parentMargin)
 	for part := range parts {
@@ -162,7 +162,7 @@ func (f *forest) extend(parent []int32, parentMargin []float64, cut []int32, k i
 	}
 	// A mixture can also drain a cluster that it does not suit.
 	const drained = 0.25
-	before, after := graph.Group(cut, k).Sum(s.Items), graph.Group(f.rows(label), k).Sum(s.Items)
+	before, after := graph.Group(cut, k).Sum(s.Items), graph.Group(e.rows(label), k).Sum(s.Items)
 	for c := range k {
 		if after[c] < max(least, drained*before[c]) {
 			for at, v := range s.Node {
