@@ -44,7 +44,7 @@ type Proposals struct {
 func Gather(env *work.Env, s *sample.Sample, scales, k int, slow [][]int32) (p Proposals, err error) {
 	n, repeats := s.Graph.N, 0
 	if k > 0 {
-		repeats = tuning.Repeats
+		repeats = scales / tuning.ScalesPerRepeat
 	}
 	if n > largeNetwork {
 		scales, repeats = min(scales, max(fewestScales, scales*largeNetwork/n)), min(repeats, 1)

@@ -9,10 +9,10 @@ const (
 	// SampleAxes is how many principal directions of a wider table are kept.
 	SampleAxes = 64
 	// Scales is the number of scales at which each proposer draws a partition.
-	// It is FewScales where a given k, or the valleys, do most of the deciding.
+	// It is FewScales where the valleys do most of the deciding, or k is given for a large table.
 	Scales, FewScales = 32, 10
-	// Repeats is the number of partitions that each proposer adds at a given k.
-	Repeats = 3
+	// Each proposer adds a partition at a given k for so many scales.
+	ScalesPerRepeat = 5
 	// Leaves is the number of pieces on which the tree is built.
 	Leaves = 300
 )
@@ -48,7 +48,7 @@ const Void = 60
 const Sealed = 0.997
 
 // Given is the share of the vote that goes to the partitions into a given k. The rest, at all scales, steadies them.
-const Given = 0.75
+const Given = 0.4
 
 // Reading the tree.
 const (

@@ -207,10 +207,10 @@ func (b *basins) final() bool {
 	if b.kind != shape || b.slow == nil {
 		return b.kind == numerous || b.kind == shape
 	}
-	// More rows than this give a valley all the power that it needs, and a cluster of fewer shows none.
-	const mostRows, fewest = 20_000, 12
+	// A large table gives a valley all the power that it needs, and a cluster of so few rows shows none.
+	const fewest = 12
 	n := len(b.label)
-	if n > mostRows || n/fewest <= b.k {
+	if n > largeTable || n/fewest <= b.k {
 		return true
 	}
 	faint := func(c *spectral.Candidate) bool { return c != nil && c.Figure >= tuning.Faint }

@@ -90,13 +90,14 @@ func (e *ensemble) choose(least float64) (c choice, err error) {
 	return c, nil
 }
 
-// atK returns the tree that is cut at a given k. The partitions into k have most of its vote.
+// atK returns the tree that is cut at a given k. Partitions into k share its vote.
 // t is the tree of the scales, and split the evidence that any of so many basins is more than one cloud.
 func (e *ensemble) atK(t *grown, basin []int32, basins int, split float64) (_ *grown, err error) {
-	p, given := e.ground.Problem, e.Given
+	p, given, share := e.ground.Problem, e.Given, tuning.Given
 	// Within one cloud every border is as good as another, and only the most compact recurs.
-	// A table gets the benefit of the doubt, as faint groups are often missed there.
-	if e.sample.View != nil && p.Opts.K > basins && (split < valley.Doubtful || split < 1 && e.basins.kind == shape) {
+	// A table must be within one deviation of a cloud, as faint groups are often missed there.
+	if e.sample.View != nil && p.Opts.K > basins && (split < 1.0/tuning.Sigmas || split < 1 && e.basins.kind == shape) {
+		share = 0.9 // the rest only settles what it leaves open
 		if given, err = propose.Segments(p.Env, e.sample, p.Opts.K); err != nil {
 			return nil, err
 		}
@@ -104,7 +105,7 @@ func (e *ensemble) atK(t *grown, basin []int32, basins int, split float64) (_ *g
 	if len(given) == 0 {
 		return t, nil
 	}
-	return e.link(slices.Concat(given.Scaled(tuning.Given), e.Scales.Scaled(1-tuning.Given)), p.Opts.K, basin)
+	return e.link(slices.Concat(given.Scaled(share), e.Scales.Scaled(1-share)), p.Opts.K, basin)
 }
 
 // most is the most clusters that a level may have.

@@ -52,7 +52,7 @@ func drawEnsemble(ground *kernel.Ground, b *basins) (e *ensemble, err error) {
 		k = 0 // only the other levels are wanted
 	}
 	scales := tuning.Scales
-	if k > 0 || b.kind == shape { // the scales then only lend a hand
+	if b.kind == shape || k > 0 && ground.Graph.N > largeTable {
 		scales = tuning.FewScales
 	}
 	e.Proposals, err = propose.Gather(p.Env, e.sample, scales, k, slow)

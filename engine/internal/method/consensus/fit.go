@@ -39,13 +39,16 @@ func Solve(p *problem.Problem, net *kernel.Network) (*problem.Solution, error) {
 	return s, err
 }
 
+// largeTable is the number of nodes above which time counts for more than the last of the quality.
+const largeTable = 20_000
+
 // lighten makes a large table quicker to search.
 //
 // Where every cut holds thousands of edges, near neighbours serve as well as the nearest.
 // Of a long point, the principal directions decide which those are; the rest cost most of the time, and add noise.
 func lighten(p *problem.Problem) (err error) {
-	const fewRows, recall = 20_000, 0.6
-	if p.Opts.Kernel != "adaptive" || p.Points == nil || p.N <= fewRows {
+	const recall = 0.6
+	if p.Opts.Kernel != "adaptive" || p.Points == nil || p.N <= largeTable {
 		return nil
 	}
 	if p.Recall = recall; p.Points.Dim > 2*tuning.SampleAxes && !p.Points.Manhattan && p.Grain == nil {
