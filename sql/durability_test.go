@@ -15,10 +15,10 @@ import (
 )
 
 const (
-	// The source has few distinct rows, so that a fit is quick, and many rows,
+	// The source has few distinct rows, on no grid, so that a fit is quick, and many rows,
 	// so that writing the model takes several batches.
 	durable = `
-		CREATE TABLE t AS WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n LIMIT 20000) SELECT i % 40 + i % 2 * 500.5 AS x FROM n;
+		CREATE TABLE t AS WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n LIMIT 20000) SELECT i % 40 / (1 + i % 40 / 77.0) + i % 2 * 500.5 AS x FROM n;
 		CREATE VIEW source AS SELECT rowid AS id, x FROM t WHERE rowid <= (SELECT rows FROM wanted);
 		CREATE TABLE wanted AS SELECT 100 AS rows;
 		CREATE VIRTUAL TABLE m USING fuzzy_model(source, x, k=2);

@@ -36,7 +36,8 @@ func (f *fuzzy) addLevels(s *problem.Solution, number []int32, back *way, net *k
 // next returns the best level from lo to hi clusters, of a tree that keeps the present one, or else one of no clusters.
 // The basins are a level if they are in range.
 func (e *ensemble) next(present []int32, k, lo, hi int, target float64) (l level, stability []float64, err error) {
-	if lo > hi {
+	// Beyond three deviations the prior leaves a level no chance.
+	if hi = min(hi, max(lo, int(target*math.Exp(3*tuning.Leeway)))); lo > hi {
 		return l, nil, nil
 	}
 	t, err := e.link(e.Scales, min(hi, int(target)), present, e.rows(e.basins.label))
