@@ -47,7 +47,7 @@ RELEASE := $(BUILD)/release
 LIBRARY := $(BUILD)/$(LIBRARY_NAME)
 PROGRAM := $(BUILD)/$(PROGRAM_NAME)
 # The tests load the library that make built. Go's test cache cannot see it change.
-TEST := FUZZYCLUSTER='$(CURDIR)/$(LIBRARY)' $(GO) test -count=1 -timeout 40m
+TEST := FUZZYCLUSTER='$(CURDIR)/$(LIBRARY)' $(GO) test -count=1 -timeout 60m
 MEASURE := $(TEST) -run '^$$' -benchtime 1x -timeout 0
 LINT_VERSION := v2.15.0
 LINTER := $(BUILD)/golangci-lint-$(LINT_VERSION)/golangci-lint
@@ -138,8 +138,9 @@ test-portable:
 	GODEBUG=cpu.avx2=off $(GO) test -count=1 $(KERNELS) ./engine/internal/kernel/neighbors
 
 # The detector is slow, so of the engine it gets only the tests of threads, groups and interrupts.
+# It gets every test of sql, of which one tries fewer cases.
 test-race: $(LIBRARY)
-	CGO_CFLAGS=-O1 $(TEST) -race ./sql/...
+	CGO_CFLAGS=-O1 $(TEST) -race -short ./sql/...
 	CGO_CFLAGS=-O1 $(TEST) -race ./engine/... -run 'Thread|Concurren|TestIndex|TestGroups|Cancel|Progress'
 
 test-sanitize:

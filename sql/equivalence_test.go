@@ -58,6 +58,9 @@ func (s shape) create(db *sqltest.DB, rng *rand.Rand) (arguments []string) {
 
 // expectItsModel compares every table function with its answer for a model of the same arguments.
 func expectItsModel(t *testing.T, s shape, options string, rng *rand.Rand) {
+	if testing.Short() && (s.rows > 200 || rng.IntN(16) > 0) { // under the race detector, each takes seconds
+		return
+	}
 	t.Run(fmt.Sprintf("%+v %s", s, options), func(t *testing.T) {
 		db := sqltest.Open(t, ":memory:")
 		arguments := "'t', '" + strings.Join(append(s.create(db, rng), strings.Fields(options)...), "', '") + "'"

@@ -41,6 +41,9 @@ type choice struct {
 	overlap bool
 }
 
+// fewSegments is the number to aim at when one cloud must be cut. A few are of more use than many, or than two.
+const fewSegments = 3
+
 // choose reads the tree. Its answer is the best level, less the splits of any basin that is one cloud.
 // Only where that breaks a bound, or k is given, is another level taken.
 func (e *ensemble) choose(least float64) (c choice, err error) {
@@ -75,8 +78,7 @@ func (e *ensemble) choose(least float64) (c choice, err error) {
 		size.Parts = opts.K >= c.natural
 		best = t.level(opts.K, size)
 	case best.k < opts.MinK:
-		// A few segments are of more use than many, or than two.
-		few := near(float64(max(opts.MinK, 3)))
+		few := near(float64(max(opts.MinK, fewSegments)))
 		best = bestOf(c.levels, within(opts.MinK, opts.MaxK, few), t.level(opts.MinK, size))
 	case best.k > opts.MaxK && whole.k >= opts.MaxK:
 		best = t.level(opts.MaxK, tree.Size{Least: least})

@@ -98,7 +98,7 @@ func (f *fuzzy) addFiner(s *problem.Solution, number []int32, back *way, net *ke
 	for range mostLevels {
 		present := f.ensemble.rows(label)
 		lo := max(k+1, int(math.Ceil(float64(k)*differs)))
-		l, stability, err := f.ensemble.next(present, k, lo, f.ensemble.most(), float64(max(k, 2))*tuning.Step)
+		l, stability, err := f.ensemble.next(present, k, lo, f.ensemble.most(), max(fewSegments, float64(k)*tuning.Step))
 		if l.k == 0 || err != nil {
 			return err
 		}
