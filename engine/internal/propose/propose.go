@@ -7,11 +7,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/dense"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
-	"github.com/sqlcluster/sqlcluster/engine/internal/propose/compact"
 	"github.com/sqlcluster/sqlcluster/engine/internal/propose/mixture"
 	"github.com/sqlcluster/sqlcluster/engine/internal/sample"
 	"github.com/sqlcluster/sqlcluster/engine/internal/tree"
@@ -185,18 +182,4 @@ func byMerit(e tree.Ensemble) tree.Ensemble {
 		e[at].Weight = math.Exp(e[at].Weight - best)
 	}
 	return e.Scaled(1)
-}
-
-// Segments returns the most compact of many partitions of a table into k clusters.
-func Segments(env *work.Env, s *sample.Sample, k int) (tree.Ensemble, error) {
-	const starts = 16
-	labels, costs := make([][]int32, starts), make([]float64, starts)
-	err := env.For(starts, 1, func(at, _, _ int) {
-		labels[at], _, costs[at] = compact.Fit(env, rand.New(rand.NewPCG(env.Seed, uint64(at))), s.X, s.Weight, k)
-	})
-	if err != nil {
-		return nil, err
-	}
-	best := labels[floats.MinIdx(costs)]
-	return tree.Ensemble{{Label: best, K: graph.Renumber(best), Weight: 1}}, nil
 }

@@ -115,3 +115,10 @@ func (e *Env) All(n int, job func(at int) error) error {
 	err := e.For(n, 1, func(at, _, _ int) { errs[at] = job(at) })
 	return cmp.Or(err, cmp.Or(errs...))
 }
+
+// Unseeded returns an Env for a step that must not depend on the seed.
+func (e *Env) Unseeded() *Env {
+	fixed := e.Quiet()
+	fixed.Seed, fixed.Progress = 0, e.Report
+	return fixed
+}

@@ -100,7 +100,7 @@ func (e *ensemble) atK(t *grown, basin []int32, basins int, split float64) (_ *g
 	// A table must be within one deviation of a cloud, as faint groups are often missed there.
 	if e.sample.View != nil && p.Opts.K > basins && (split < 1.0/tuning.Sigmas || split < 1 && e.basins.kind == shape) {
 		share = 0.9 // the rest only settles what it leaves open
-		if given, err = propose.Segments(p.Env, e.sample, p.Opts.K); err != nil {
+		if given, err = propose.Segments(p.Env, e.sample, basin, p.Opts.K); err != nil {
 			return nil, err
 		}
 	}

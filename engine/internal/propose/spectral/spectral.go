@@ -68,8 +68,10 @@ func Run(ground *kernel.Ground, k, maxK int) (*Search, error) {
 	if k == 1 { // which needs no search, but the levels below it do
 		k = 0
 	}
-	net := networkOf(ground)
-	s := &Search{K: k, env: ground.Problem.Env, ground: ground, full: net, net: net, limit: cmp.Or(k, maxK), tried: map[int]bool{}}
+	// The eigenvectors belong to the graph. They are found only roughly, so a solver that
+	// started elsewhere for each seed would make a faint valley come and go.
+	env, net := ground.Problem.Env.Unseeded(), networkOf(ground)
+	s := &Search{K: k, env: env, ground: ground, full: net, net: net, limit: cmp.Or(k, maxK), tried: map[int]bool{}}
 	if err := s.coarsen(); err != nil {
 		return nil, err
 	}
