@@ -7,6 +7,7 @@ import resource
 import shutil
 import signal
 import sqlite3
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -283,9 +284,14 @@ class Hosts(unittest.TestCase):
         before = run(50)
         self.assertEqual(run(CYCLES), before)
         self.needs_plain_linux()
-        resident, threads = status("VmRSS"), status("Threads")
-        run(CYCLES)
-        self.assertLess(status("VmRSS"), resident + 16000)
+
+        # One reading may fall anywhere between a collection and the 32 MB of garbage that start the next.
+        def resident(cycles, readings=25):
+            return statistics.median(run(cycles // readings) and status("VmRSS") for _ in range(readings))
+
+        early, threads = resident(CYCLES // 4), status("Threads")
+        run(CYCLES - CYCLES // 4)
+        self.assertLess(resident(CYCLES // 4), early + 16000)
         self.assertLessEqual(status("Threads"), threads + os.cpu_count())
 
     def test_memory_goes_back_to_the_system(self):
