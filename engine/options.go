@@ -8,7 +8,7 @@ type Options struct {
 
 	Method string // macrostate, lsd, margin
 
-	Missing string // skip, mean, error
+	Missing string // skip, mean, estimate, error
 	Scale   string // auto, none, range, standard
 	Metric  string // euclidean, cosine, correlation, manhattan, mahalanobis, haversine
 
@@ -20,7 +20,7 @@ type Options struct {
 	Select       string  // auto, first_gap, last_gap
 	MinGap       float64 // least γ(k)/γ(k−1) that the papers' rules accept
 	MinCertainty float64 // least certainty that the papers' rules accept
-	Outliers     string  // auto, keep, prune
+	Outliers     string  // auto, keep, prune, background
 	Depth        int     // levels of recursive analysis
 
 	Solver   string // rotation, multiplicative, hierarchical
@@ -55,4 +55,19 @@ type Options struct {
 
 	// Tree asks for every level of the tree of clusters. It does not change level 0.
 	Tree bool
+
+	// MissingValues lists, by column, values that stand for a missing one, such as "-999".
+	// Those under the name "" apply to every column.
+	MissingValues map[string][]string
+	// Period gives the length after which a column wraps round, such as 24 for an hour of the day.
+	Period map[string]float64
+
+	// No cluster has more items than MaxSize, or a larger share of them than
+	// MaxShare, which is from 0 to 1. At most one of the two may be set.
+	MaxSize  int
+	MaxShare float64
+
+	// With Radius, only an item with MinNeighbors items within it, itself included, links others.
+	MinNeighbors int
+	Linkage      string // with Radius: single, average
 }

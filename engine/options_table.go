@@ -41,23 +41,19 @@ var optionTable = []option{
 	{"max_k", "ceiling for k=auto",
 		whole(func(o *Options) *int { return &o.MaxK }, 1, maxClusters, problem.MostClusters),
 		func(o *Options, _ string) string { return when(o.K > 0, "k="+strconv.Itoa(o.K)) }},
-	{"radius", "rows within this distance share a cluster, and rows that no chain of such steps joins do not; in the metric's units, on unscaled columns",
-		positive(func(o *Options) *float64 { return &o.Radius }, "a number above 0", 0, math.MaxFloat64, 0).described("none"),
-		func(_ *Options, input string) string {
-			return when(input == "similarity", "input=similarity, as it needs distances")
-		}},
-	{"missing", "what to do with a row that lacks a value",
-		words(func(o *Options) *string { return &o.Missing }, "skip", "mean", "error"), nil},
+	radiusOption,
+	minNeighborsOption,
+	linkageOption,
+	missingOption,
+	missingValuesOption,
+	periodOption,
 	{"metric", "distance between rows; haversine takes latitude, longitude in degrees",
 		words(func(o *Options) *string { return &o.Metric },
 			"euclidean", "cosine", "correlation", "manhattan", "mahalanobis", "haversine"), featuresOnly},
 	{"scale", "rescaling of columns; auto prepares each from its values, unless they share a unit",
 		words(func(o *Options) *string { return &o.Scale }, "auto", "none", "range", "standard").
 			defaulting(func(o *Options) { o.Scale = cmp.Or(when(o.Radius > 0, "none"), "auto") }), featuresOnly},
-	{"importance", "multiplies the differences in the named columns, after scaling", importanceValue(),
-		func(o *Options, input string) string {
-			return cmp.Or(featuresOnly(o, input), when(o.Metric == "haversine" || o.Metric == "mahalanobis", "metric="+o.Metric+", which has units of its own"))
-		}},
+	importanceOption,
 	{"kernel", "similarity as a function of distance; lsd and margin default to what suits them",
 		words(func(o *Options) *string { return &o.Kernel }, "adaptive", "diffusion", "gaussian", "linear").
 			defaulting(func(o *Options) { o.Kernel = when(o.Method == "macrostate", "adaptive") }),
@@ -89,18 +85,15 @@ var optionTable = []option{
 		func(o *Options, _ string) string {
 			return cmp.Or(when(o.K > 0, "k="+strconv.Itoa(o.K)), when(o.Select != "" && o.Select != "auto", "select="+o.Select+"; it needs select=auto"))
 		}},
-	{"outliers", "stray rows: set them aside, keep them in clusters, or prune them in a loop",
-		words(func(o *Options) *string { return &o.Outliers }, "auto", "keep", "prune"), nil},
+	outliersOption,
 	{"min_gap", "least ratio of successive eigenvalues that first_gap and last_gap accept",
 		number(func(o *Options) *float64 { return &o.MinGap }, "a number of at least 1", 1, math.MaxFloat64, 3), gapRulesOnly},
 	{"min_certainty", "least certainty that first_gap and last_gap accept",
 		number(func(o *Options) *float64 { return &o.MinCertainty }, "a number above 0 and at most 1", 0, 1, 0.68), gapRulesOnly},
 	{"depth", "levels of recursive analysis",
 		whole(func(o *Options) *int { return &o.Depth }, 1, maxDepth, 1), methodOnly("macrostate")},
-	{"min_size", "no cluster is smaller; a smaller group joins a cluster that it touches, or else is outliers", minSizeValue(),
-		func(o *Options, input string) string {
-			return cmp.Or(when(o.Radius == 0, methodOnly("macrostate")(o, input)), when(o.Depth > 1, "depth="+strconv.Itoa(o.Depth)+", as each level has sizes of its own"))
-		}},
+	minSizeOption,
+	maxSizeOption,
 	{"solver", "the algorithm of method=lsd",
 		words(func(o *Options) *string { return &o.Solver }, "rotation", "multiplicative", "hierarchical"), methodOnly("lsd")},
 	{"cut", "the criterion of method=margin; variance is the default for kernel=linear",
@@ -119,7 +112,7 @@ var optionTable = []option{
 }
 
 // withRadius lists the options that radius leaves a use for.
-var withRadius = []string{"radius", "missing", "metric", "scale", "importance", "min_size", "seed", "threads", "max_memory"}
+var withRadius = []string{"radius", "min_neighbors", "linkage", "missing", "missing_values", "period", "metric", "scale", "importance", "min_size", "max_size", "seed", "threads", "max_memory"}
 
 func when(condition bool, text string) string {
 	if condition {
@@ -168,18 +161,12 @@ func (o *Options) conflict(input string) string {
 		return fmt.Sprintf("min_k=%d is more than max_k=%d", o.MinK, o.MaxK)
 	case o.K > 0 && o.Depth > 1:
 		return fmt.Sprintf("depth=%d is not used with k=%d, as each level chooses its own number of clusters; max_k bounds the total", o.Depth, o.K)
-	case o.Method != "macrostate" && o.Outliers == "prune":
-		return "outliers=prune needs method=macrostate"
 	case input == "similarity" && (o.Kernel == "gaussian" || o.Kernel == "diffusion"):
 		return "kernel=" + o.Kernel + " is not used with input=similarity, as it needs distances"
-	case o.Missing == "mean" && input != "features":
-		return "missing=mean is not used with input=" + input + "; accepted: skip, error"
-	case o.Missing == "mean" && o.Metric == "haversine":
-		return "missing=mean is not used with metric=haversine, as half a position places nothing; accepted: skip, error"
 	case (o.Scale == "range" || o.Scale == "standard") && (o.Metric == "haversine" || o.Metric == "mahalanobis"):
 		return "scale=" + o.Scale + " is not used with metric=" + o.Metric + ", which has units of its own"
 	}
-	return ""
+	return cmp.Or(o.columnConflict(input), o.sizeConflict())
 }
 
 // many says why the options cannot give the more than 100 clusters that they allow, or is empty.

@@ -64,6 +64,15 @@ type Settings struct {
 	SkipProfile bool
 
 	Tree bool
+
+	MissingValues map[string][]string
+	Period        map[string]float64
+
+	MaxSize  int
+	MaxShare float64
+
+	MinNeighbors int
+	Linkage      string
 }
 
 // LeastSize returns the fewest items that min_size allows a cluster, among so many, or 0 if it is not given.

@@ -1,37 +1,34 @@
 package engine
 
 import (
+	"cmp"
 	"maps"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
 )
 
-// minSizeValue is a count of items or a percentage of them, held in two fields.
-func minSizeValue() value {
-	v := value{accepted: "a count of items, or a share such as 2%", fill: func(*Options) {}}
-	v.get = func(o *Options) (any, bool) {
-		if o.MinShare != 0 {
-			return strconv.FormatFloat(100*o.MinShare, 'g', 12, 64) + "%", true
-		}
-		return int64(o.MinSize), o.MinSize != 0
+// The options that say how the columns of a table are read.
+var (
+	missingOption = option{"missing", "what to do with a row that lacks a value",
+		words(func(o *Options) *string { return &o.Missing }, "skip", "mean", "error"), nil}
+	missingValuesOption = option{"missing_values", "values that stand for a missing one", value{get: func(*Options) (any, bool) { return nil, false }, fill: func(*Options) {}}, featuresOnly}
+	periodOption        = option{"period", "the length after which each named column wraps round", value{get: func(*Options) (any, bool) { return nil, false }, fill: func(*Options) {}}, featuresOnly}
+	importanceOption    = option{"importance", "multiplies the differences in the named columns, after scaling", importanceValue(),
+		func(o *Options, input string) string {
+			return cmp.Or(featuresOnly(o, input), when(o.Metric == "haversine" || o.Metric == "mahalanobis", "metric="+o.Metric+", which has units of its own"))
+		}}
+)
+
+// columnConflict says why those options cannot go with the others, or is empty.
+func (o *Options) columnConflict(input string) string {
+	switch {
+	case o.Missing == "mean" && input != "features":
+		return "missing=mean is not used with input=" + input + "; accepted: skip, error"
+	case o.Missing == "mean" && o.Metric == "haversine":
+		return "missing=mean is not used with metric=haversine, as half a position places nothing; accepted: skip, error"
 	}
-	v.valid = func(o *Options) bool {
-		return o.MinSize > 0 && o.MinShare == 0 || o.MinSize == 0 && 0 < o.MinShare && o.MinShare <= 1
-	}
-	v.parse = func(o *Options, text string) bool {
-		o.MinSize, o.MinShare = 0, 0
-		if percent, isShare := strings.CutSuffix(text, "%"); isShare {
-			x, err := strconv.ParseFloat(strings.TrimSpace(percent), 64)
-			o.MinShare = x / 100
-			return err == nil && v.valid(o)
-		}
-		n, ok := parseWhole(text)
-		o.MinSize = int(n)
-		return ok && n <= math.MaxInt32 && v.valid(o)
-	}
-	return v.defaulting(func(o *Options) { o.MinSize, o.MinShare = 0, 0 }).orAuto()
+	return ""
 }
 
 // widestImportance bounds a factor, and its inverse. Beyond it the lesser
