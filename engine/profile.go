@@ -23,6 +23,9 @@ func (r *Result) ProfileOf(ctx context.Context, t *Table, options Options) (line
 	}
 	env := opts.env(ctx)
 	env.Held = t.bytes()
+	if table, err = table.Declare(env, opts.MissingValues, opts.Period); err != nil {
+		return nil, err
+	}
 	return r.profile(env, table, t.Weights)
 }
 

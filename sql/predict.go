@@ -79,7 +79,7 @@ func (s *session) predict(arguments []string) (shim.Stream, error) {
 	if r.ID == "" {
 		r.ID = inheritedKey(model, p, from)
 	}
-	rows, err := from.Stream(r, source.NewRows(p.columns, p.vectors), p.width())
+	rows, err := from.Stream(r, p.newRows(), p.width())
 	if err != nil {
 		return nil, err
 	}

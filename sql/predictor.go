@@ -119,13 +119,22 @@ func (s *session) load(m *store.Model) (*predictor, error) {
 	p := &predictor{place: m.Place, checksum: m.Checksum, Predictor: stored, scored: make([]bool, len(stored.Models)), by: m.Origin.By, vectors: m.Origin.Vectors}
 	if len(p.Models) > 0 {
 		p.columns = p.Models[0].Columns()
-		p.row = source.NewRows(p.columns, p.vectors)
+		p.row = p.newRows()
 	}
 	if len(s.loaded) == maxLoaded {
 		s.unload(s.loaded[0].place)
 	}
 	s.loaded = append(s.loaded, p)
 	return p, nil
+}
+
+// newRows returns a reader of the values that the models take.
+func (p *predictor) newRows() *source.Rows {
+	rows := source.NewRows(p.columns, p.vectors)
+	if len(p.Models) > 0 {
+		rows.Declare(p.Models[0])
+	}
+	return rows
 }
 
 func (p *predictor) isOf(m *store.Model) bool {

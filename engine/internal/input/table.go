@@ -15,6 +15,10 @@ import (
 func FromTable(env *work.Env, table *features.Table, weights []float64, opts problem.Settings) (*Prepared, error) {
 	env.Report("features", 0)
 	env.Held += table.Bytes() + 8*int64(len(weights))
+	table, err := table.Declare(env, opts.MissingValues, opts.Period)
+	if err != nil {
+		return nil, err
+	}
 	learned, err := features.Learn(env, table, features.Settings{
 		Missing: opts.Missing, Scale: opts.Scale, Metric: opts.Metric, KeepOrigin: opts.Kernel == "linear", Importance: opts.Importance,
 		Radius: opts.Radius, GivenUp: opts.SkipProfile && large.Given(env.Ctx),

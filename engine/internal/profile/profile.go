@@ -56,6 +56,10 @@ func (f *Fit) Features(env *work.Env) ([]Feature, error) {
 		switch {
 		case c.Kind() == features.Categories:
 			jobs = append(jobs, func() []Feature { return f.categories(&c) })
+		case f.Table.Period(j) > 0:
+			jobs = append(jobs, func() []Feature {
+				return f.angles(env, c.Name, circle.Period(f.Table.Period(j)), func(i int) float64 { return c.Numbers[i] })
+			})
 		case c.Kind() == features.Numbers:
 			numbers(c.Name, func(i int) float64 { return c.Numbers[i] })
 		case c.Width > features.ShortVector:
@@ -106,8 +110,13 @@ func (f *Fit) numbers(env *work.Env, name string, value func(item int) float64) 
 }
 
 // Longitudes describes degrees that wrap round, so that places on both sides of the
-// date line have their mean near it. That is written in the range that the values use.
+// date line have their mean near it.
 func (f *Fit) Longitudes(env *work.Env, name string, value func(item int) float64) []Feature {
+	return f.angles(env, name, circle.Degrees, value)
+}
+
+// angles describes values that wrap round. A mean is written in the range that the values use.
+func (f *Fit) angles(env *work.Env, name string, period circle.Period, value func(item int) float64) []Feature {
 	values, sums := make([]float64, len(f.Labels)), make([]circle.Sum, f.Weights.K)
 	least, most := 0.0, 0.0
 	for i, c := range f.Labels {
@@ -121,7 +130,7 @@ func (f *Fit) Longitudes(env *work.Env, name string, value func(item int) float6
 			continue
 		}
 		least, most = min(least, values[i]), max(most, values[i])
-		unit := circle.Degrees.Unit(values[i])
+		unit := period.Unit(values[i])
 		clusters, weights := f.Weights.Slots(i)
 		for e, w := range weights {
 			sums[clusters[e]].Add(unit, w*f.Shares[i])
@@ -129,11 +138,11 @@ func (f *Fit) Longitudes(env *work.Env, name string, value func(item int) float6
 	}
 	about := make([]float64, len(sums))
 	for c, sum := range sums {
-		about[c] = circle.Degrees.Direction(sum)
+		about[c] = period.Direction(sum)
 	}
-	profile := f.moments(env, name, values, 1, about, circle.Degrees)
+	profile := f.moments(env, name, values, 1, about, period)
 	for c := range profile {
-		profile[c].Mean = circle.Degrees.Near(profile[c].Mean, circle.Degrees.Middle(least, most))
+		profile[c].Mean = period.Near(profile[c].Mean, period.Middle(least, most))
 	}
 	return profile
 }

@@ -173,6 +173,9 @@ func (r *Request) set(s *Scope, name, value string) error {
 			return o.set(r, s, value)
 		}
 	}
+	if known == missingValuesName {
+		return r.setMissingValues(s, value)
+	}
 	return r.Options.Set(known, value)
 }
 

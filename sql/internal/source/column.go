@@ -33,6 +33,8 @@ type feature struct {
 	optional bool
 	// fixed says that a model has decided its kind and width.
 	fixed bool
+	// absent has the values that missing_values= gave it.
+	absent *cell.Codes
 
 	// elements is the type in its BLOBs, or empty until one has come. assumed
 	// says that nothing but the default chose it.
@@ -87,7 +89,7 @@ func (f *feature) addAll(b *budget, batch *cell.List, at, stride int, name func(
 	}
 	for ; at < batch.Len(); at, f.rows = at+stride, f.rows+1 {
 		// Most values are plain finite reals.
-		if c := batch.Cells[at]; c.Type == cell.Real && f.kind == numbers {
+		if c := batch.Cells[at]; c.Type == cell.Real && f.kind == numbers && f.absent == nil {
 			if x := math.Float64frombits(uint64(c.Word)); math.Abs(x) <= math.MaxFloat64 {
 				f.Numbers = append(f.Numbers, x+0)
 				f.numberCount++
@@ -116,6 +118,9 @@ func (f *feature) addAll(b *budget, batch *cell.List, at, stride int, name func(
 }
 
 func (f *feature) add(b *budget, v cell.Value) error {
+	if f.absent.Has(v) {
+		v = cell.Value{}
+	}
 	if f.kind == undecided && !v.Missing() {
 		if err := f.decide(b, v); err != nil {
 			return err

@@ -44,6 +44,13 @@ func (r *Rows) reset() {
 	}
 }
 
+// Declare has the values that stood for a missing one in a model's fit do so here.
+func (r *Rows) Declare(model *engine.Model) {
+	for j, f := range r.reader.features {
+		f.absent = cell.NewCodes(model.MissingValues(j))
+	}
+}
+
 // Table returns the rows gathered so far.
 func (r *Rows) Table() *engine.Table {
 	r.table.Columns = r.table.Columns[:0]

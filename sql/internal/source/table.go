@@ -111,6 +111,7 @@ func (s *Source) candidates(r *request.Request, key string) []*feature {
 	features := make([]*feature, len(names))
 	for i, name := range names {
 		features[i] = &feature{Column: engine.Column{Name: name}, optional: len(r.Columns) == 0, elements: r.Vector}
+		features[i].absent = cell.NewCodes(r.MissingIn(name))
 		if slices.Contains(r.Categorical, name) {
 			features[i].kind, features[i].optional = categories, false
 		}

@@ -42,7 +42,7 @@ func (l *Learned) classify(j int, rows []int32) classes {
 		}
 		c.count = len(cuts) + 2
 		class = func(row int32) int {
-			at, _ := slices.BinarySearch(cuts, column.Numbers[row]*l.spreads[j][0].pre)
+			at, _ := slices.BinarySearch(cuts, l.number(j, row)*l.spreads[j][0].pre)
 			return at
 		}
 	}

@@ -3,16 +3,23 @@ package features
 import (
 	"slices"
 
+	"github.com/sqlcluster/sqlcluster/engine/internal/input/impute"
 	"github.com/sqlcluster/sqlcluster/engine/internal/wire"
 )
 
 // Format returns the oldest format that can hold the transform, and that is still written.
-// Format 2 adds Literal and the Stretch of each axis, and format 3 Precise, the Layout and each Fence.
+// Format 2 adds Literal and the Stretch of each axis, and format 3 Precise, the Layout, each Fence, and what
+// [Transform.extended] asks about.
 func (t *Transform) Format() int {
-	if t.Precise != t.preciseBefore3() || t.Layout != nil || slices.ContainsFunc(t.Columns, func(c Coding) bool { return c.Fence != nil }) {
+	if t.Precise != t.preciseBefore3() || t.Layout != nil || t.extended() || slices.ContainsFunc(t.Columns, func(c Coding) bool { return c.Fence != nil }) {
 		return 3
 	}
 	return 2
+}
+
+// extended reports whether the transform has estimates, periods or values that stand for missing ones.
+func (t *Transform) extended() bool {
+	return t.Missing == "estimate" || slices.ContainsFunc(t.Columns, func(c Coding) bool { return c.Period > 0 || c.Absent != nil })
 }
 
 // preciseBefore3 is what the formats that do not store Precise take it to be.
@@ -26,6 +33,9 @@ func (t *Transform) Write(w *wire.Writer, format int) {
 	for _, c := range t.Columns {
 		w.Text(c.Name)
 		w.Int(int(c.Kind))
+		if format >= 3 {
+			c.writeDeclared(w)
+		}
 		if c.Kind == Categories {
 			w.Int(len(c.Categories))
 			for _, name := range c.Categories {
@@ -57,6 +67,26 @@ func (t *Transform) Write(w *wire.Writer, format int) {
 		for _, j := range t.Layout {
 			w.Int(j)
 		}
+		if w.Bool(t.Estimates != nil); t.Estimates != nil {
+			t.Estimates.Write(w)
+		}
+	}
+}
+
+func (c *Coding) writeDeclared(w *wire.Writer) {
+	w.Float64(c.Period)
+	w.Floats(c.Choices)
+	w.Int(len(c.Absent))
+	for _, value := range c.Absent {
+		w.Text(value)
+	}
+}
+
+func (c *Coding) readDeclared(r *wire.Reader) {
+	c.Period, c.Choices = r.Float64(), r.Floats()
+	r.Require(c.Period == 0 || c.Period > 0 && c.Kind == Numbers, "a column's period does not fit it")
+	for range r.Count(1) {
+		c.Absent = append(c.Absent, r.Text())
 	}
 }
 
@@ -71,13 +101,16 @@ func (f *Fence) write(w *wire.Writer) {
 // ReadTransform loads a transform, which is safe to apply unless r.Err is set.
 func ReadTransform(r *wire.Reader, format int) *Transform {
 	t := &Transform{Missing: r.Text(), Metric: r.Text()}
-	r.Require(slices.Contains([]string{"skip", "mean", "error"}, t.Missing), "its rule for missing values is unknown")
+	r.Require(slices.Contains([]string{"skip", "mean", "error"}, t.Missing) || format >= 3 && t.Missing == "estimate",
+		"its rule for missing values is unknown")
 	sphere := t.angular() || t.Metric == "haversine"
 	r.Require(sphere || slices.Contains([]string{"euclidean", "manhattan", "mahalanobis"}, t.Metric), "its metric is unknown")
 	t.Columns = make([]Coding, r.Int(MaxColumns))
 	r.Require(len(t.Columns) > 0, "it has no columns")
 	for j := range t.Columns {
-		t.Columns[j].read(r, format)
+		c := &t.Columns[j]
+		c.read(r, format)
+		r.Require(c.Choices == nil || c.dim() > 0 && len(c.Choices)%c.dim() == 0, "a column's estimates do not fit its length")
 	}
 	if err := t.checkShape(); err != nil {
 		r.Require(false, err.Error())
@@ -90,7 +123,9 @@ func ReadTransform(r *wire.Reader, format int) *Transform {
 	r.Require(t.Origin == nil || sphere && r.Err == nil && len(t.Origin) == t.Dim(), "its origin does not fit its columns")
 	if format >= 3 {
 		t.Precise = r.Bool()
-		t.readLayout(r)
+		if t.readLayout(r); r.Bool() {
+			t.Estimates = impute.Read(r, raw)
+		}
 	} else if r.Err == nil {
 		t.Precise = t.preciseBefore3()
 	}
@@ -107,6 +142,9 @@ func (t *Transform) readLayout(r *wire.Reader) {
 
 func (c *Coding) read(r *wire.Reader, format int) {
 	c.Name, c.Kind = r.Text(), Kind(r.Int(int(Categories)))
+	if format >= 3 {
+		c.readDeclared(r)
+	}
 	if c.Kind == Categories {
 		c.Categories = make([]string, r.Count(1))
 		for level := range c.Categories {

@@ -36,6 +36,9 @@ func (l *Learned) Treatment(j int) string {
 	default:
 		text = "scaled to its spread"
 	}
+	if c.Period > 0 {
+		text += fmt.Sprintf("; wraps round after %g", c.Period)
+	}
 	if share := l.shares[j]; share < 0.995 {
 		text += fmt.Sprintf("; counts %.0f%%, as far as it goes with the other columns", 100*share)
 	}

@@ -9,30 +9,40 @@ import (
 	"github.com/sqlcluster/sqlcluster/internal/suggest"
 )
 
-// matchImportance returns each column's factor. A name matches in any case, as
+// find returns the column that an option names. A name matches in any case, as
 // in SQL, unless a column has exactly that name.
-func (t *Table) matchImportance(given map[string]float64) ([]float64, error) {
-	factors, named := slices.Repeat([]float64{1}, len(t.Columns)), make([]bool, len(t.Columns))
+func (t *Table) find(option, name string) (int, error) {
 	names := make([]string, len(t.Columns))
 	for j, c := range t.Columns {
 		names[j] = c.Name
 	}
-	for _, name := range slices.Sorted(maps.Keys(given)) {
-		j := slices.Index(names, name)
-		if j < 0 {
-			j = slices.IndexFunc(names, func(other string) bool { return strings.EqualFold(other, name) })
-		}
-		switch near := suggest.Closest(name, names); {
-		case j < 0 && near != "":
-			return nil, fmt.Errorf("importance names %q, which is not a column that is clustered; did you mean %q?", name, near)
-		case j < 0:
-			return nil, fmt.Errorf("importance names %q, which is not a column that is clustered; those are %s", name, abridge(names))
-		case named[j]:
-			return nil, fmt.Errorf("importance names column %q twice", names[j])
-		}
-		factors[j], named[j] = given[name], true
+	j := slices.Index(names, name)
+	if j < 0 {
+		j = slices.IndexFunc(names, func(other string) bool { return strings.EqualFold(other, name) })
 	}
-	return factors, nil
+	if j >= 0 {
+		return j, nil
+	}
+	if near := suggest.Closest(name, names); near != "" {
+		return 0, fmt.Errorf("%s names %q, which is not a column that is clustered; did you mean %q?", option, name, near)
+	}
+	return 0, fmt.Errorf("%s names %q, which is not a column that is clustered; those are %s", option, name, abridge(names))
+}
+
+// match returns the number that an option gives each column.
+func (t *Table) match(option string, given map[string]float64, byDefault float64) ([]float64, error) {
+	numbers, named := slices.Repeat([]float64{byDefault}, len(t.Columns)), make([]bool, len(t.Columns))
+	for _, name := range slices.Sorted(maps.Keys(given)) {
+		j, err := t.find(option, name)
+		if err != nil {
+			return nil, err
+		}
+		if named[j] {
+			return nil, fmt.Errorf("%s names column %q twice", option, t.Columns[j].Name)
+		}
+		numbers[j], named[j] = given[name], true
+	}
+	return numbers, nil
 }
 
 // multiply scales every difference in a column.

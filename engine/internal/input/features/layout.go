@@ -3,7 +3,6 @@ package features
 import (
 	"cmp"
 	"iter"
-	"math"
 	"slices"
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
@@ -70,17 +69,11 @@ func (l *Learned) shape(j int) []float64 {
 // that have them, as in colour refinement of a graph. The hashes are sums, which no order affects.
 func (l *Learned) refine(env *work.Env, hashes []uint64, inRows bool) error {
 	levels, rows := l.levels(), make([]uint64, len(l.rows))
-	value := func(j int, row int32) uint64 {
-		if c := &l.table.Columns[j]; c.Kind() == Vectors && !math.IsNaN(float64(l.census.peaks[j][row])) {
-			return hash(c.Vectors[int(row)*c.Width:][:c.Width])
-		}
-		return l.signature(j, row, levels[j])
-	}
 	if inRows {
 		err := env.For(len(rows), grain(len(hashes)), func(lo, hi, _ int) {
 			for j, column := range hashes {
 				for r := lo; r < hi; r++ {
-					rows[r] += mix(column*odd + value(j, l.rows[r]))
+					rows[r] += mix(column*odd + l.content(j, l.rows[r], levels[j]))
 				}
 			}
 		})
@@ -91,7 +84,7 @@ func (l *Learned) refine(env *work.Env, hashes []uint64, inRows bool) error {
 	return env.For(len(hashes), 1, func(j, _, _ int) {
 		sum := hashes[j]
 		for r, row := range l.rows {
-			sum += mix((rows[r]+1)*odd + value(j, row))
+			sum += mix((rows[r]+1)*odd + l.content(j, row, levels[j]))
 		}
 		hashes[j] = sum
 	})

@@ -41,6 +41,7 @@ type Learned struct {
 	census   *census
 	rows     []int32    // those that take part
 	spreads  [][]spread // per column: of its numbers, or of each coordinate
+	seams    []float64  // per column that wraps round: where it is cut
 
 	sampled   []int32    // the rows behind the portraits
 	portraits []portrait // per column of numbers
@@ -60,7 +61,7 @@ func Learn(env *work.Env, t *Table, s Settings) (*Learned, error) {
 	if err != nil {
 		return nil, err
 	}
-	if l.importance, err = t.matchImportance(s.Importance); err != nil {
+	if l.importance, err = t.match("importance", s.Importance, 1); err != nil {
 		return nil, err
 	}
 	if l.census, err = t.scan(env, s.Missing); err != nil {
@@ -74,10 +75,16 @@ func Learn(env *work.Env, t *Table, s Settings) (*Learned, error) {
 	}
 	for j := range t.Columns {
 		c := &t.Columns[j]
-		l.Columns[j] = Coding{Name: c.Name, Kind: c.Kind(), Width: c.Width}
+		l.Columns[j] = Coding{Name: c.Name, Kind: c.Kind(), Width: c.Width, Period: t.Period(j)}
+		if t.absent != nil {
+			l.Columns[j].Absent = t.absent[j]
+		}
 		if c.Kind() == Categories {
 			l.Columns[j].learnCategories(c, l.rows)
 		}
+	}
+	if err := l.findSeams(env); err != nil {
+		return nil, err
 	}
 	if err := l.measureColumns(env); err != nil {
 		return nil, err
@@ -100,6 +107,9 @@ func Learn(env *work.Env, t *Table, s Settings) (*Learned, error) {
 		return nil, err
 	}
 	l.warnOfColumns()
+	if err := l.learnEstimates(env); err != nil {
+		return nil, err
+	}
 	if err := l.learnMetric(env); err != nil {
 		return nil, err
 	}
@@ -142,7 +152,7 @@ func (l *Learned) values(dst []float64, j, a int) []float64 {
 	c, peaks := &l.table.Columns[j], l.census.peaks[j]
 	for _, i := range l.rows {
 		if c.Width == 0 {
-			if x := c.Numbers[i]; !math.IsNaN(x) {
+			if x := l.number(j, i); !math.IsNaN(x) {
 				dst = append(dst, x)
 			}
 		} else if !math.IsNaN(float64(peaks[i])) {

@@ -35,7 +35,7 @@ const (
 func (l *Learned) portray(j int, rows []int32) (p portrait) {
 	s := l.spreads[j][0]
 	for _, i := range rows {
-		if x := l.table.Columns[j].Numbers[i]*s.pre + 0; s.lo <= x && x <= s.hi {
+		if x := l.number(j, i)*s.pre + 0; s.lo <= x && x <= s.hi {
 			p.values = append(p.values, x)
 		}
 	}
@@ -47,7 +47,7 @@ func (l *Learned) portray(j int, rows []int32) (p portrait) {
 	}
 	p.step = gridStep(p.values)
 	p.coded = p.step > 0 && s.hi-s.lo < (codeLevels-0.5)*p.step && len(density.Valleys(p.values, p.step)) == 0
-	if skew := stat.Skew(p.values, nil); !p.coded && s.lo >= 0 && skew > longTail {
+	if skew := stat.Skew(p.values, nil); !p.coded && l.Columns[j].Period == 0 && s.lo >= 0 && skew > longTail {
 		zeros, _ := slices.BinarySearch(p.values, math.SmallestNonzeroFloat64)
 		knee := max(quantile(p.values[zeros:], 0.05), s.hi*1e-30)
 		if math.Abs(stat.Skew(Axis{Factor: 1 / knee, Stretch: 1}.bendAll(p.values), nil)) < skew/2 {

@@ -16,6 +16,9 @@ func (l *Learned) Chord(distance float64) float64 {
 		return math.Sqrt(2 * min(distance, 2))
 	case l.Metric == "haversine":
 		return 2 * earthRadius * math.Sin(min(distance/earthRadius, math.Pi)/2)
+	case len(l.Columns) == 1 && l.Columns[0].Period > 0 && l.Columns[0].circleRadius() > 0:
+		r := l.Columns[0].circleRadius()
+		return 2 * r * math.Sin(min(distance*l.Unit/r, math.Pi)/2)
 	}
 	return distance * l.Unit
 }

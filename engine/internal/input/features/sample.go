@@ -10,12 +10,12 @@ import (
 // sampleRows is enough rows to show a column's shape, and any association that matters.
 const sampleRows = 8192
 
-// sample picks rows by their values alone, so that their order cannot matter.
+// sample picks so many rows by the signatures of their values alone, so that their order cannot matter.
 // Sorting by a hash puts equal rows side by side, and taking every so many then
 // picks a repeated row in proportion to its count.
-func (l *Learned) sample(env *work.Env) ([]int32, error) {
+func (l *Learned) sample(env *work.Env, count int, signature func(j int, row int32, levels []int32) uint64) ([]int32, error) {
 	n := len(l.rows)
-	if n <= sampleRows {
+	if n <= count {
 		return l.rows, nil
 	}
 	hashes, keys := make([]uint64, n), make([]uint64, n)
@@ -23,7 +23,7 @@ func (l *Learned) sample(env *work.Env) ([]int32, error) {
 	err := env.For(n, grain(len(l.Columns)), func(lo, hi, _ int) {
 		for j := range l.laidOut() {
 			for r := lo; r < hi; r++ {
-				hashes[r] = bits.RotateLeft64((hashes[r]^l.signature(j, l.rows[r], levels[j]))*odd+odd, 29)
+				hashes[r] = bits.RotateLeft64((hashes[r]^signature(j, l.rows[r], levels[j]))*odd+odd, 29)
 			}
 		}
 		for r := lo; r < hi; r++ {
@@ -35,10 +35,10 @@ func (l *Learned) sample(env *work.Env) ([]int32, error) {
 		return nil, err
 	}
 	keys = sortByHash(keys)
-	rows := make([]int32, sampleRows)
-	for i, end, best := 0, 0, uint32(0); i < sampleRows; i++ {
+	rows := make([]int32, count)
+	for i, end, best := 0, 0, uint32(0); i < count; i++ {
 		// The sort saw half of each hash. The other half settles its ties.
-		if at := int(int64(i) * int64(n) / sampleRows); at >= end {
+		if at := int(int64(i) * int64(n) / int64(count)); at >= end {
 			for end = at; end > 0 && keys[end-1]>>32 == keys[at]>>32; end-- {
 			}
 			for best = uint32(keys[at]); end < n && keys[end]>>32 == keys[at]>>32; end++ {
@@ -59,6 +59,14 @@ func (l *Learned) levels() [][]int32 {
 		levels[j] = l.Columns[j].Levels(&l.table.Columns[j])
 	}
 	return levels
+}
+
+// content is [Learned.signature], but tells vectors apart too.
+func (l *Learned) content(j int, row int32, levels []int32) uint64 {
+	if c := &l.table.Columns[j]; c.Kind() == Vectors && !math.IsNaN(float64(l.census.peaks[j][row])) {
+		return hash(c.Vectors[int(row)*c.Width:][:c.Width])
+	}
+	return l.signature(j, row, levels)
 }
 
 // signature stands for one value in a row's hash. Vectors are not sampled, and have none.

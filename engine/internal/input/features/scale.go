@@ -20,7 +20,7 @@ func (l *Learned) portrayColumns(env *work.Env) (err error) {
 	if len(l.Columns) == 1 && l.Columns[0].Kind == Vectors {
 		return nil
 	}
-	if l.sampled, err = l.sample(env); err != nil {
+	if l.sampled, err = l.sample(env, sampleRows, l.signature); err != nil {
 		return err
 	}
 	return env.For(len(l.Columns), 1, func(j, _, _ int) {
@@ -58,7 +58,7 @@ func (l *Learned) chooseScale() string {
 			varying = append(varying, j)
 		}
 	}
-	measures := slices.DeleteFunc(slices.Clone(varying), func(j int) bool { return l.discrete(j) || l.Columns[j].Kind == Vectors })
+	measures := slices.DeleteFunc(slices.Clone(varying), func(j int) bool { return l.discrete(j) || l.Columns[j].Kind == Vectors || l.Columns[j].Period > 0 })
 	if l.oneSpace(measures) || l.principal(measures) {
 		l.space = measures
 	}
@@ -139,6 +139,9 @@ func (l *Learned) prepareColumns(env *work.Env) error {
 		case slices.Contains(l.space, j):
 			s := l.spreads[j][0]
 			c.Axes = []Axis{{Pre: s.pre, Shift: s.median, Factor: math.Exp(-common - math.Log(s.pre))}}
+		case c.Period > 0 && !l.portraits[j].coded: // a circle cannot be bent
+			p, s := &l.portraits[j], l.spreads[j][0]
+			c.Axes = []Axis{{Pre: s.pre, Shift: s.median, Factor: 1 / size(p.values, s.hi-s.lo, p.step)}}
 		default:
 			c.Axes = []Axis{l.portraits[j].axis(l.spreads[j][0])}
 		}
@@ -194,7 +197,7 @@ func (l *Learned) discount(env *work.Env) error {
 func (l *Learned) discountColumn(j int) {
 	c := &l.Columns[j]
 	var wild *Fence
-	if c.Kind == Numbers {
+	if c.Kind == Numbers && c.Period == 0 {
 		s := l.spreads[j][0]
 		gap := fence * (s.hi - s.lo)
 		wild = &Fence{Lo: s.lo - gap, Hi: s.hi + gap, Factor: c.Axes[0].Factor}

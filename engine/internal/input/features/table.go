@@ -74,6 +74,10 @@ type Table struct {
 	Rows    int
 	// ItemName may be nil.
 	ItemName func(item int) string
+
+	// absent and periods are nil, or what [Table.Declare] was told of each column.
+	absent  [][]string
+	periods []float64
 }
 
 // NewTable checks the columns against each other and against the limits.
@@ -136,9 +140,9 @@ type census struct {
 }
 
 // usable reports whether a row takes part under a rule for missing values. A
-// row with no value at all has nothing for means to complete.
+// row with no value at all has nothing to be completed from.
 func (s *census) usable(row int, rule string) bool {
-	return s.lacks[row] == 0 || rule == "mean" && int(s.lacks[row]) < len(s.peaks)
+	return s.lacks[row] == 0 || (rule == "mean" || rule == "estimate") && int(s.lacks[row]) < len(s.peaks)
 }
 
 // scan finds the missing values, and refuses the first value that is not allowed.

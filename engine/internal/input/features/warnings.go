@@ -23,7 +23,7 @@ func (l *Learned) warnOfColumns() {
 		case len(l.rows) < 2 || len(l.Columns) < 2 || l.shares[j] == 0:
 		case c.dim() == 0:
 			constant = append(constant, strconv.Quote(c.Name))
-		case c.Kind == Numbers && l.looksLikeID(j):
+		case c.Kind == Numbers && c.Period == 0 && l.looksLikeID(j):
 			l.warn("column %q looks like an identifier, and its values affect the clusters; leave it out with exclude= unless that is meant", c.Name)
 		case c.Kind == Categories && len(l.rows) >= fewRows && len(c.Categories) > len(l.rows)/2:
 			l.warn("column %q has %d categories in %d rows, as an identifier would; leave it out with exclude= unless that is meant",
@@ -93,7 +93,7 @@ func (l *Learned) emptiestColumn() string {
 func (l *Learned) blurred(nodes *Nodes) (rows int) {
 	mixed, seen := make([]bool, nodes.Points.N), make([]float64, nodes.Points.N)
 	for j := range l.Columns {
-		if l.Columns[j].Kind != Numbers || l.shares[j] == 0 {
+		if l.Columns[j].Kind != Numbers || l.shares[j] == 0 || l.Columns[j].Period > 0 {
 			continue
 		}
 		for v := range seen {
