@@ -61,7 +61,8 @@ func (m *Model) Columns() []ModelColumn {
 // from all of those, nearest to an outlier, or skipped for a missing value. A
 // category that the fit never saw counts as a missing value. Under missing=mean,
 // a row that is far only once it is filled in is judged by its other columns.
-// Under Radius a row joins its nearest row's cluster, if that is within the radius.
+// Under Radius a row joins its nearest row's cluster, if that is within the radius; under
+// MinNeighbors, that of its nearest core row. Under outliers=background a row in the scatter gets NaN.
 //
 // Above [MostDense] clusters it is refused: use [Model.PredictSparse].
 func (m *Model) Predict(ctx context.Context, t *Table, threads int) (weights []float64, err error) {

@@ -34,6 +34,8 @@ func (o *Options) sizeConflict() string {
 	switch {
 	case o.Method != "macrostate" && o.Outliers == "prune":
 		return "outliers=prune needs method=macrostate"
+	case o.Linkage == "average" && o.MinNeighbors > 1:
+		return "min_neighbors is not used with linkage=average, as it is a rule for chains; min_size sets small groups aside"
 	}
 	return ""
 }

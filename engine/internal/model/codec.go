@@ -20,8 +20,8 @@ import (
 // An encoded model is magic, a version byte, the transform, k, whether it is hard,
 // the number of points, each point, and a CRC-32 of all that. Version 2 has the
 // neighbours, the radius and the point of each item before the CRC. Version 3 adds
-// to the transform, and then has the other levels of the tree. A model is written in the
-// oldest version that can hold it.
+// to the transform, and then has the other levels of the tree and the reach of each point. A
+// model is written in the oldest version that can hold it.
 //
 // A point is its float32 coordinates and any rest, then the clusters in which it
 // has any weight, then those weights as float64 unless there is only one. An
@@ -37,7 +37,7 @@ const slack = 1e-9
 // Encode returns the bytes that [Decode] reads.
 func (m *Model) Encode() []byte {
 	format := m.Transform.Format()
-	if m.coarser != nil || m.finer != nil {
+	if m.coarser != nil || m.finer != nil || m.reach != nil {
 		format = max(format, treeVersion)
 	}
 	w := begin(magic, format)
@@ -61,6 +61,10 @@ func (m *Model) Encode() []byte {
 	w.Float64(m.Radius)
 	if m.writeItems(w); format >= treeVersion {
 		m.writeLevels(w)
+		w.Int(m.rank)
+		for _, reach := range m.reach {
+			w.Float32(reach)
+		}
 	}
 	return seal(w)
 }
@@ -158,12 +162,25 @@ func Decode(data []byte, limit int64) (*Model, error) {
 	}
 	if format >= treeVersion {
 		m.readLevels(r)
+		m.readReach(r)
 	}
 	r.Require(!hard || countFractions(m.Weights.Values) == 0, "a hard clustering has fractional weights")
 	if err := finish(r); err != nil {
 		return nil, err
 	}
 	return m, nil
+}
+
+// readReach reads a rank, and unless that is 0 the reach of each point.
+func (m *Model) readReach(r *wire.Reader) {
+	if m.rank = r.Int(min(m.n, problem.MostNeighbors)); m.rank == 0 {
+		return
+	}
+	m.reach = make([]float32, m.n)
+	for v := range m.reach {
+		m.reach[v] = r.Float32(math.MaxFloat32)
+		r.Require(m.reach[v] >= 0, "a row's reach is negative")
+	}
 }
 
 // unseal checks what [begin] and [seal] wrote, and returns a reader of what lies between.

@@ -11,6 +11,7 @@ import (
 	"github.com/sqlcluster/sqlcluster/engine/internal/input"
 	"github.com/sqlcluster/sqlcluster/engine/internal/input/features"
 	"github.com/sqlcluster/sqlcluster/engine/internal/kernel/neighbors"
+	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/membership"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/space"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
@@ -29,6 +30,9 @@ type Model struct {
 	// Radius is the distance within which a row joins its nearest, if the transform is literal.
 	Radius float64
 	hard   bool // every weight is 0 or 1
+	// reach and rank are those of [problem.Solution].
+	reach []float32
+	rank  int
 
 	*search
 }
@@ -38,13 +42,16 @@ type search struct {
 	indexing, scoring sync.Mutex
 	index             *neighbors.Index
 	scorer            *anomaly.Scorer
+	// cores lists the points that link others under a radius, and coreIndex finds them. They are nil if all do.
+	cores     []int32
+	coreIndex *neighbors.Index
 }
 
 // New makes the model of a fit on a table, which takes over the tree. Unless the
 // method is fuzzy, whole weights make a model that predicts only whole weights.
-func New(in *input.Prepared, tree *Tree, fuzzy bool) *Model {
-	return &Model{Transform: in.Transform, Points: in.Points, Tree: tree, search: new(search),
-		Neighbors: in.Opts.Neighbors, Radius: in.Radius, hard: !fuzzy && countFractions(tree.Weights.Values) == 0}
+func New(in *input.Prepared, tree *Tree, s *problem.Solution) *Model {
+	return &Model{Transform: in.Transform, Points: in.Points, Tree: tree, search: new(search), reach: s.Reach, rank: s.Rank,
+		Neighbors: in.Opts.Neighbors, Radius: in.Radius, hard: s.Certainty == nil && countFractions(tree.Weights.Values) == 0}
 }
 
 // With returns a model of the same points that has other weights, in either form, and no other levels.
@@ -116,12 +123,16 @@ var queries = sync.Pool{New: func() any { return new(query) }}
 
 // weigh adds the weights of row i to the query's empty sum, if it has any.
 func (m *Model) weigh(env *work.Env, index *neighbors.Index, q *query, table *features.Table, points *space.Points, i int) {
-	q.near = index.Nearest(points.Row(i), consulted, q.near)
+	q.near = index.Nearest(points.Row(i), max(consulted, m.rank), q.near)
 	if m.Transform.Literal {
-		m.attach(&q.sum, q.near, points, i)
+		m.attach(q, points, i)
 		return
 	}
 	nearest := q.near[0].Dist
+	if m.reach != nil && nearest > 0 && q.near[m.rank-1].Dist > m.reach[q.near[0].Index] {
+		return
+	}
+	q.near = q.near[:min(consulted, len(q.near))]
 	if m.extend(&q.sum, q.near) {
 		return
 	}
@@ -130,30 +141,49 @@ func (m *Model) weigh(env *work.Env, index *neighbors.Index, q *query, table *fe
 	}
 }
 
-// attach gives point i the weights of the nearest of its neighbours, if that is within the radius.
-func (m *Model) attach(sum *membership.Sum, near []neighbors.Neighbor, points *space.Points, i int) {
-	nearest, least := -1, math.Inf(1)
+// attach gives point i the weights of the nearest point that links others, if that is within the radius.
+func (m *Model) attach(q *query, points *space.Points, i int) {
+	nearest, least := m.nearestOf(q.near, points, i)
+	if m.coreIndex != nil && least > 0 && least <= m.Radius && m.reach[nearest] == 0 {
+		q.near = m.coreIndex.Nearest(points.Row(i), consulted, q.near)
+		for at, n := range q.near {
+			q.near[at].Index = m.cores[n.Index]
+		}
+		nearest, least = m.nearestOf(q.near, points, i)
+	}
+	if least <= m.Radius {
+		q.sum.AddRow(&m.Weights, nearest, 1)
+	}
+}
+
+// nearestOf measures some neighbours of point i precisely.
+func (m *Model) nearestOf(near []neighbors.Neighbor, points *space.Points, i int) (nearest int, least float64) {
+	nearest, least = -1, math.Inf(1)
 	for _, n := range near {
 		if d := m.Points.Precisely(int(n.Index), points, i); d < least {
 			nearest, least = int(n.Index), d
 		}
 	}
-	if least <= m.Radius {
-		sum.AddRow(&m.Weights, nearest, 1)
-	}
+	return nearest, least
 }
 
-func (m *Model) indexed(env *work.Env) (*neighbors.Index, error) {
+func (m *Model) indexed(env *work.Env) (_ *neighbors.Index, err error) {
 	m.indexing.Lock()
 	defer m.indexing.Unlock()
-	if m.index == nil {
-		index, err := neighbors.NewIndex(env, m.Points)
-		if err != nil {
+	if m.index != nil {
+		return m.index, nil
+	}
+	if m.Transform.Literal && m.reach != nil {
+		m.cores = slices.DeleteFunc(graph.Nodes(m.Points.N), func(v int32) bool { return m.reach[v] == 0 })
+		if m.coreIndex, err = neighbors.NewIndex(env, m.Points.Subset(m.cores)); err != nil {
 			return nil, err
 		}
+	}
+	index, err := neighbors.NewIndex(env, m.Points)
+	if err == nil {
 		m.index = index
 	}
-	return m.index, nil
+	return index, err
 }
 
 // consulted is the number of neighbours behind a prediction. The kernel gives

@@ -47,6 +47,9 @@ type Problem struct {
 	Radius float64
 }
 
+// Angular says that the user's distance is 1 minus a cosine, which goes as the square of that between points.
+func (p *Problem) Angular() bool { return p.Opts.Metric == "cosine" || p.Opts.Metric == "correlation" }
+
 // Subset returns the problem on the given nodes, numbered in that order.
 func (p *Problem) Subset(nodes []int32) *Problem {
 	q := *p

@@ -34,6 +34,11 @@ type Solution struct {
 	Embedding []float64 // n×axes
 	Axes      int
 
+	// Reach, if not nil, has for each node the farthest that a new row may be from its Rank-th nearest
+	// node, and still join this one. Under a radius it is 0 at the nodes that link no others.
+	Reach []float32
+	Rank  int
+
 	Objective  float64
 	Converged  bool
 	Components int

@@ -49,7 +49,7 @@ func Assemble(prepared *input.Prepared, s *problem.Solution, options []problem.F
 		return nil, err
 	}
 	if in.Table != nil {
-		r.Model = model.New(prepared, r.Tree, s.Certainty != nil)
+		r.Model = model.New(prepared, r.Tree, s)
 	}
 	in.summarize(r, s, options)
 	if in.Table != nil && in.Opts.Radius == 0 {

@@ -103,6 +103,40 @@ func margins(point []float32, radius float64) (inner, outer float64) {
 	return radius - slack, radius + slack
 }
 
+// costMargins is [margins] as costs.
+func costMargins(pts *space.Points, row int, radius float64) (inner, outer float32) {
+	near, far := margins(pts.Row(row), radius)
+	if near <= 0 {
+		return -1, costAbove(pts, far)
+	}
+	return costAbove(pts, near*(1-1e-5)), costAbove(pts, far)
+}
+
+// Pairs lists each pair within the radius in which one point is among the k nearest of the other.
+// It also returns the points that may have more within it, and the recall of [Find].
+func Pairs(env *work.Env, pts *space.Points, k int, radius float64) (pairs [][2]int32, crowded []int32, recall float64, err error) {
+	l, err := Find(env, pts, k)
+	if err == nil {
+		err = env.Fits(stage, 24*int64(len(l.Index)))
+	}
+	if err != nil {
+		return nil, nil, 0, err
+	}
+	for i := int32(0); int(i) < l.N && (i%reportEvery != 0 || env.Err() == nil); i++ {
+		index, dist := l.Row(int(i))
+		_, outer := margins(pts.Row(int(i)), radius)
+		for e := 0; e < l.K && float64(dist[e]) <= outer; e++ {
+			if theirs, _ := l.Row(int(index[e])); i < index[e] || !slices.Contains(theirs, i) {
+				pairs = append(pairs, [2]int32{i, index[e]})
+			}
+		}
+		if l.K < l.N-1 && float64(dist[l.K-1]) <= outer {
+			crowded = append(crowded, i)
+		}
+	}
+	return pairs, crowded, l.Recall, env.Err()
+}
+
 // auditChains finds by brute force what is within the radius of a sample of the
 // points, and returns the mean share of that in the point's own set. If the
 // sample has no such pair, it returns the fallback.

@@ -1,7 +1,7 @@
 // Package neighbors finds near points: every point's nearest others ([Find]),
 // those of a new point ([Index]), the shortest links between groups ([Bridges]),
-// the groups that steps within a radius join ([Chains]) and an order with good
-// locality ([Order]).
+// the groups that steps within a radius join ([Chains]), the points with many others
+// within it ([Cores]) and an order with good locality ([Order]).
 //
 // There are two searches. A k-d tree is exact, and serves few dimensions and
 // small tables. Otherwise the points are grouped into k-means cells and each

@@ -85,10 +85,7 @@ func (l *linker) finish(at int32) {
 	}
 	first, count := nd.lo*lanes, int32(l.tree.count(int(nd.lo)))
 	for place := first; place < first+count; place++ {
-		inner, outer := margins(l.pts.Row(int(l.tree.blocks.ID[place])), l.radius)
-		if l.inner[place], l.outer[place] = -1, costAbove(l.pts, outer); inner > 0 {
-			l.inner[place] = costAbove(l.pts, inner*(1-1e-5))
-		}
+		l.inner[place], l.outer[place] = costMargins(l.pts, int(l.tree.blocks.ID[place]), l.radius)
 		l.reach[at] = max(l.reach[at], l.outer[place])
 	}
 	l.scan(nd.lo, 1<<count-1, nd.lo)

@@ -1,9 +1,11 @@
 // Package radius is radius=: rows within a distance of each other share a
-// cluster, and rows that no chain of such steps joins do not.
+// cluster, and rows that no chain of such steps joins do not. With
+// min_neighbors= that is DBSCAN, and linkage=average takes the place of the chains.
 package radius
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -18,12 +20,21 @@ const soundRecall = 0.95
 
 // Fit clusters one or more nodes.
 func Fit(p *problem.Problem) (*problem.Solution, error) {
-	sets, recall, err := chains(p)
+	link := chains
+	if p.Opts.Linkage == "average" {
+		link = average
+	} else if p.Opts.MinNeighbors > 1 {
+		link = dense
+	}
+	found, err := link(p)
 	if err != nil {
 		return nil, err
 	}
-	label, count := sets.Labels()
+	label, count, recall := found.label, found.count, found.recall
 	s := &problem.Solution{Objective: math.NaN(), Converged: true, Components: count}
+	if found.reach != nil {
+		s.Reach, s.Rank = found.reach, 1
+	}
 	if p.Opts.MinSize == 0 && p.Opts.MinShare == 0 {
 		s.Facts = []problem.Fact{{Name: "min_size", Value: int64(1)}}
 	}
@@ -41,11 +52,17 @@ func Fit(p *problem.Problem) (*problem.Solution, error) {
 		}
 	}
 	for v, c := range label {
-		label[v] = number[c]
+		if c >= 0 {
+			label[v] = number[c]
+		}
 	}
 	switch {
+	case count == 0:
+		s.Warnings.Addf("no item has min_neighbors=%d items within the radius, so every item is an outlier", p.Opts.MinNeighbors)
 	case s.K == 0:
 		s.Warnings.Addf("no chain of steps within the radius joins the %.0f items of min_size, so every item is an outlier", least)
+	case count == 1 && slices.Contains(label, -1):
+		s.Warnings.Add(problem.OneCluster("steps within the radius join all the items that are not outliers"))
 	case count == 1:
 		s.Warnings.Add(problem.OneCluster("steps within the radius join all the items"))
 	case float64(count) == floats.Sum(p.Count):
@@ -58,12 +75,25 @@ func Fit(p *problem.Problem) (*problem.Solution, error) {
 	return s, nil
 }
 
-// chains joins the nodes. The recall is NaN if no pair can have been missed.
-func chains(p *problem.Problem) (sets graph.Sets, recall float64, err error) {
+// groups is a partition of the nodes, in which an outlier has the label −1.
+type groups struct {
+	label []int32
+	count int
+	// recall is NaN if no pair can have been missed.
+	recall float64
+	// reach is that of [problem.Solution].
+	reach []float32
+}
+
+// chains is single linkage.
+func chains(p *problem.Problem) (g groups, err error) {
+	var sets graph.Sets
 	if p.Points != nil {
-		return neighbors.Chains(p.Env, p.Points, p.Radius)
+		sets, g.recall, err = neighbors.Chains(p.Env, p.Points, p.Radius)
+		g.label, g.count = sets.Labels()
+		return g, err
 	}
-	sets = graph.NewSets(p.N)
+	sets, g.recall = graph.NewSets(p.N), math.NaN()
 	for v := 0; v < p.N && (v%problem.Grain != 0 || p.Env.Err() == nil); v++ {
 		to, distance := p.Edges.Row(v)
 		for e, j := range to {
@@ -72,5 +102,6 @@ func chains(p *problem.Problem) (sets graph.Sets, recall float64, err error) {
 			}
 		}
 	}
-	return sets, math.NaN(), p.Env.Err()
+	g.label, g.count = sets.Labels()
+	return g, p.Env.Err()
 }
