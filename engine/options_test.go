@@ -105,7 +105,7 @@ func TestOptionDefaults(t *testing.T) {
 }
 
 func TestEveryFieldHasAnOption(t *testing.T) {
-	if got, want := len(engine.OptionList()), reflect.TypeFor[engine.Options]().NumField()-4; got != want { // Progress, SkipProfile and Tree have none, and min_size has two
+	if got, want := len(engine.OptionList()), reflect.TypeFor[engine.Options]().NumField()-5; got != want { // Progress, SkipProfile and Tree have none, and each size has two
 		t.Errorf("%d options for %d fields", got, want)
 	}
 }
