@@ -17,9 +17,9 @@ func (t *Transform) Format() int {
 	return 2
 }
 
-// extended reports whether the transform has estimates, periods or values that stand for missing ones.
+// extended reports whether the transform has estimates, a pattern, periods or values that stand for missing ones.
 func (t *Transform) extended() bool {
-	return t.Missing == "estimate" || slices.ContainsFunc(t.Columns, func(c Coding) bool { return c.Period > 0 || c.Absent != nil })
+	return t.Missing == "estimate" || t.PatternLength > 0 || slices.ContainsFunc(t.Columns, func(c Coding) bool { return c.Period > 0 || c.Absent != nil })
 }
 
 // preciseBefore3 is what the formats that do not store Precise take it to be.
@@ -67,6 +67,7 @@ func (t *Transform) Write(w *wire.Writer, format int) {
 		for _, j := range t.Layout {
 			w.Int(j)
 		}
+		w.Float64(t.PatternLength)
 		if w.Bool(t.Estimates != nil); t.Estimates != nil {
 			t.Estimates.Write(w)
 		}
@@ -74,6 +75,7 @@ func (t *Transform) Write(w *wire.Writer, format int) {
 }
 
 func (c *Coding) writeDeclared(w *wire.Writer) {
+	w.Bool(c.InPattern)
 	w.Float64(c.Period)
 	w.Floats(c.Choices)
 	w.Int(len(c.Absent))
@@ -83,8 +85,9 @@ func (c *Coding) writeDeclared(w *wire.Writer) {
 }
 
 func (c *Coding) readDeclared(r *wire.Reader) {
-	c.Period, c.Choices = r.Float64(), r.Floats()
+	c.InPattern, c.Period, c.Choices = r.Bool(), r.Float64(), r.Floats()
 	r.Require(c.Period == 0 || c.Period > 0 && c.Kind == Numbers, "a column's period does not fit it")
+	r.Require(!c.InPattern || c.Kind == Numbers && c.Period == 0, "a column cannot be part of a pattern")
 	for range r.Count(1) {
 		c.Absent = append(c.Absent, r.Text())
 	}
@@ -123,7 +126,9 @@ func ReadTransform(r *wire.Reader, format int) *Transform {
 	r.Require(t.Origin == nil || sphere && r.Err == nil && len(t.Origin) == t.Dim(), "its origin does not fit its columns")
 	if format >= 3 {
 		t.Precise = r.Bool()
-		if t.readLayout(r); r.Bool() {
+		t.readLayout(r)
+		t.PatternLength = r.Float64()
+		if r.Bool() {
 			t.Estimates = impute.Read(r, raw)
 		}
 	} else if r.Err == nil {

@@ -17,6 +17,8 @@ func (l *Learned) Treatment(j int) string {
 		return "constant, so not used"
 	case c.Kind == Categories:
 		text = fmt.Sprintf("%d categories", len(c.Categories))
+	case c.InPattern:
+		text = "one of many sparse flags or counts, which are compared by their pattern"
 	case l.Metric == "mahalanobis":
 		text = "whitened with the others"
 	case l.Scale == "none":
@@ -75,7 +77,7 @@ func (l *Learned) Grain() func(point []float32, steps []float64) {
 	for j := range l.laidOut() {
 		c, step, bent := &l.Columns[j], 0.0, 0.0
 		switch {
-		case c.dim() == 0 || l.importance[j] > 1:
+		case c.dim() == 0 || l.importance[j] > 1 || c.InPattern:
 		case c.Kind == Categories:
 			step = c.Step
 		case c.Kind == Numbers:

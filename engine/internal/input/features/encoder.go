@@ -13,14 +13,15 @@ import (
 // encoder is a Transform bound to a table.
 type encoder struct {
 	*Transform
-	table  *Table
-	census *census
-	levels [][]int32
-	raw    int // coordinates before the metric
+	table   *Table
+	census  *census
+	levels  [][]int32
+	raw     int   // coordinates before the metric
+	pattern []int // those of the pattern
 }
 
 func (t *Transform) encoder(table *Table, census *census) *encoder {
-	e := &encoder{t, table, census, make([][]int32, len(t.Columns)), t.rawDim()}
+	e := &encoder{t, table, census, make([][]int32, len(t.Columns)), t.rawDim(), t.patternAxes()}
 	for j := range t.Columns {
 		e.levels[j] = t.Columns[j].Levels(&table.Columns[j])
 	}
@@ -52,6 +53,9 @@ func (t *Transform) encode(env *work.Env, points *space.Points, table *Table, ce
 					fillers[worker] = t.Estimates.NewFiller()
 				}
 				e.complete(fillers[worker], raw, mapped)
+			}
+			if e.pattern != nil {
+				e.normalize(raw)
 			}
 			if haversine {
 				f = e.checkPosition(raw, int(rows[i]))

@@ -46,6 +46,7 @@ type Learned struct {
 	sampled   []int32    // the rows behind the portraits
 	portraits []portrait // per column of numbers
 	space     []int      // the columns that are coordinates in one unit
+	density   []float64  // per column of the pattern: the share of its values that are not 0; nil if there is none
 	// shares and importance are the factors that the evidence and the user gave each column.
 	shares, importance []float64
 }
@@ -97,6 +98,7 @@ func Learn(env *work.Env, t *Table, s Settings) (*Learned, error) {
 	if err := l.portrayColumns(env); err != nil {
 		return nil, err
 	}
+	l.findPattern()
 	if err := l.setScales(env); err != nil {
 		return nil, err
 	}
@@ -107,6 +109,9 @@ func Learn(env *work.Env, t *Table, s Settings) (*Learned, error) {
 		return nil, err
 	}
 	l.warnOfColumns()
+	if err := l.warnOfCodes(env); err != nil {
+		return nil, err
+	}
 	if err := l.learnEstimates(env); err != nil {
 		return nil, err
 	}

@@ -38,7 +38,7 @@ func (l *Learned) varies(j int) bool {
 
 // discrete says whether column j holds categories, flags or codes.
 func (l *Learned) discrete(j int) bool {
-	return l.Columns[j].Kind == Categories || l.portraits[j].coded
+	return l.Columns[j].Kind == Categories || l.portraits[j].coded || l.Columns[j].InPattern
 }
 
 // chooseScale resolves scale=auto to none where the columns can stay as they
@@ -146,7 +146,17 @@ func (l *Learned) prepareColumns(env *work.Env) error {
 			c.Axes = []Axis{l.portraits[j].axis(l.spreads[j][0])}
 		}
 	}
-	return l.discount(env)
+	others := false
+	for j, c := range l.Columns {
+		others = others || l.varies(j) && !c.InPattern
+	}
+	if others {
+		if err := l.discount(env); err != nil {
+			return err
+		}
+	}
+	l.scalePattern()
+	return nil
 }
 
 const (

@@ -25,6 +25,8 @@ type Transform struct {
 	Whiten []float64
 	// Estimates fills the gaps in raw coordinates under missing=estimate, if there can be any.
 	Estimates *impute.Mixture
+	// PatternLength is the length that the coordinates of the columns InPattern are given in each row, or 0.
+	PatternLength float64
 	// Literal says that distances will be held against a given length.
 	Literal bool
 	// Precise says that points have a Rest.
@@ -50,6 +52,8 @@ type Coding struct {
 	Absent []string
 	// Period is the length after which a number wraps round, or 0.
 	Period float64
+	// InPattern says that the column is one of many sparse flags or counts.
+	InPattern bool
 
 	Categories []string // in order
 	Mode       int      // the commonest, which replaces a missing one

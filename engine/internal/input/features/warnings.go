@@ -93,7 +93,7 @@ func (l *Learned) emptiestColumn() string {
 func (l *Learned) blurred(nodes *Nodes) (rows int) {
 	mixed, seen := make([]bool, nodes.Points.N), make([]float64, nodes.Points.N)
 	for j := range l.Columns {
-		if l.Columns[j].Kind != Numbers || l.shares[j] == 0 || l.Columns[j].Period > 0 {
+		if l.Columns[j].Kind != Numbers || l.shares[j] == 0 || l.Columns[j].Period > 0 || l.Columns[j].InPattern {
 			continue
 		}
 		for v := range seen {
