@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/input/features"
+	"github.com/sqlcluster/sqlcluster/engine/internal/jitter"
 	"github.com/sqlcluster/sqlcluster/engine/internal/kernel/neighbors"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
@@ -42,6 +43,13 @@ func FromTable(env *work.Env, table *features.Table, weights []float64, opts pro
 		if err := nodes.Permute(env, order); err != nil {
 			return nil, err
 		}
+	}
+	redraw, err := learned.Redraw(env, nodes)
+	if err != nil {
+		return nil, err
+	}
+	if redraw != nil {
+		env.Ctx = jitter.WithRedraw(env.Ctx, redraw)
 	}
 	if sigma := opts.Sigma * learned.Unit; opts.Sigma > 0 && (sigma == 0 || math.IsInf(sigma, 0)) {
 		return nil, fmt.Errorf("sigma=%g is out of all proportion to the columns, whose values spread over about %.0e", opts.Sigma, 1/learned.Unit)

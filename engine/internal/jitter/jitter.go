@@ -28,6 +28,8 @@ type Copies struct {
 	origin []int32 // each copy's node; the copies of a node are adjacent
 	// rounded says that every copy was moved. Otherwise each node's first is in place.
 	rounded bool
+	// redrawn marks the nodes whose copies had their gaps estimated afresh.
+	redrawn []bool
 }
 
 const (
@@ -126,12 +128,17 @@ func (b *Copies) scatter(share []float64, spacing float64) {
 	q.Count, q.Mass = graph.Gather(p.Count, b.origin), graph.Gather(p.Mass, b.origin)
 	copies, steps := graph.Group(b.origin, p.N), make([]float64, p.Points.Dim)
 	rng, spread := rand.New(rand.NewPCG(0, 3)), spacing/4/math.Sqrt(float64(p.Points.Dim))
+	redraw := redrawOf(p.Env.Ctx)
+	b.redrawn = make([]bool, p.N)
 	for i, v := range b.origin {
 		if i%problem.Grain == 0 && p.Env.Err() != nil {
 			break
 		}
 		own, point := copies.Of(int(v)), q.Points.Row(i)
 		q.Count[i], q.Mass[i] = q.Count[i]/float64(len(own)), q.Mass[i]/float64(len(own))
+		if redraw != nil && int(own[0]) != i {
+			b.redrawn[v] = redraw(point, uint64(i-int(own[0])))
+		}
 		if b.rounded {
 			p.Grain(point, steps)
 			floats.Mul(steps, share)
@@ -177,7 +184,7 @@ func (b *Copies) Sources(kept []int32, k int) ([][]int32, error) {
 	return sources, p.Env.For(p.N, 256, func(lo, hi, _ int) {
 		var near []neighbors.Neighbor
 		for v := lo; v < hi; v++ {
-			if sources[v] = slices.DeleteFunc(graph.Gather(place, copies.Of(v)), unkept); len(sources[v]) == 0 || index == nil {
+			if sources[v] = slices.DeleteFunc(graph.Gather(place, copies.Of(v)), unkept); len(sources[v]) == 0 || index == nil || b.redrawn[v] {
 				continue
 			}
 			var around []int32

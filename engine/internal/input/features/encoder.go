@@ -13,15 +13,17 @@ import (
 // encoder is a Transform bound to a table.
 type encoder struct {
 	*Transform
-	table   *Table
-	census  *census
-	levels  [][]int32
-	raw     int   // coordinates before the metric
-	pattern []int // those of the pattern
+	table    *Table
+	census   *census
+	levels   [][]int32
+	raw      int   // coordinates before the metric
+	pattern  []int // those of the pattern
+	dim      int   // of a point
+	straight bool  // the raw coordinates are the point
 }
 
 func (t *Transform) encoder(table *Table, census *census) *encoder {
-	e := &encoder{t, table, census, make([][]int32, len(t.Columns)), t.rawDim(), t.patternAxes()}
+	e := &encoder{t, table, census, make([][]int32, len(t.Columns)), t.rawDim(), t.patternAxes(), t.Dim(), t.flat()}
 	for j := range t.Columns {
 		e.levels[j] = t.Columns[j].Levels(&table.Columns[j])
 	}
@@ -34,7 +36,7 @@ func (t *Transform) encode(env *work.Env, points *space.Points, table *Table, ce
 	e := t.encoder(table, census)
 	ok := make([]bool, len(rows))
 	size := min(grain(max(e.raw, len(t.Columns), len(t.Whiten)/16)), max(len(rows), 1))
-	haversine, flat := t.Metric == "haversine", t.flat()
+	haversine := t.Metric == "haversine"
 	scratch, fillers := make([][]float64, env.Threads), make([]*impute.Filler, env.Threads)
 	faults := make([]fault, work.Chunks(len(rows), size))
 	err := env.For(len(rows), size, func(lo, hi, worker int) {
@@ -52,20 +54,14 @@ func (t *Transform) encode(env *work.Env, points *space.Points, table *Table, ce
 				if fillers[worker] == nil {
 					fillers[worker] = t.Estimates.NewFiller()
 				}
-				e.complete(fillers[worker], raw, mapped)
-			}
-			if e.pattern != nil {
-				e.normalize(raw)
+				e.complete(fillers[worker], raw, mapped, 0)
 			}
 			if haversine {
 				f = e.checkPosition(raw, int(rows[i]))
 			}
-			point := raw
-			if !flat {
-				point = t.embed(raw, mapped[:points.Dim])
-				if ok[i] = point != nil; !ok[i] && t.Missing == "error" {
-					f = fault{int(rows[i]), 0, "the row has no direction for metric=" + t.Metric + ", and missing=error"}
-				}
+			point := e.pointOf(raw, mapped)
+			if ok[i] = point != nil; !ok[i] && t.Missing == "error" {
+				f = fault{int(rows[i]), 0, "the row has no direction for metric=" + t.Metric + ", and missing=error"}
 			}
 			if narrow(points.Row(i), point); points.Rest != nil {
 				keepRest(points.Rest[i*points.Dim:], points.Row(i), point)
@@ -80,6 +76,17 @@ func (t *Transform) encode(env *work.Env, points *space.Points, table *Table, ce
 		return nil, err
 	}
 	return ok, table.firstFault(faults)
+}
+
+// pointOf maps complete raw coordinates to a point, in place or in spare, or to nil if they have no direction.
+func (e *encoder) pointOf(raw, spare []float64) []float64 {
+	if e.pattern != nil {
+		e.normalize(raw)
+	}
+	if e.straight {
+		return raw
+	}
+	return e.embed(raw, spare[:e.dim])
 }
 
 // fill writes the raw coordinates of some rows, a column at a time. Those that are to be estimated are NaN.

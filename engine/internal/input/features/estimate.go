@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -103,9 +104,9 @@ func (c *Coding) learnChoices(sample dense.Matrix) {
 
 // complete fills the gaps in a row's raw coordinates. Each estimate is then moved to the
 // nearest value that its column can have, or rows with gaps would lie between the others.
-func (e *encoder) complete(f *impute.Filler, raw, before []float64) {
+func (e *encoder) complete(f *impute.Filler, raw, before []float64, draw uint64) {
 	copy(before, raw)
-	f.Fill(raw)
+	f.Fill(raw, draw)
 	at := 0
 	for j := range e.laidOut() {
 		c := &e.Columns[j]
@@ -128,4 +129,56 @@ func (c *Coding) settle(estimate []float64) {
 		}
 	}
 	copy(estimate, nearest)
+}
+
+// Redraw returns a function that estimates the gaps of a pile of equal rows afresh, as
+// package jitter takes it, or nil if there is no such pile.
+func (l *Learned) Redraw(env *work.Env, nodes *Nodes) (func(point []float32, draw uint64) bool, error) {
+	if l.Estimates == nil {
+		return nil, nil
+	}
+	gapped := make([]int32, nodes.Points.N)
+	for i, v := range nodes.Of {
+		if v >= 0 && l.census.lacks[i] > 0 {
+			gapped[v]++
+		}
+	}
+	// Rows with different gaps may meet at a node. One of them, chosen by its values, stands for all.
+	e, piles := l.encoder(l.table, l.census), map[uint64][]float64{}
+	raw, spare, ok := make([]float64, e.raw), make([]float64, max(e.raw, l.Dim())), []bool{false}
+	for i, v := range nodes.Of {
+		if v < 0 || l.census.lacks[i] == 0 || gapped[v] < 2 || 2*float64(gapped[v]) <= nodes.Count[v] {
+			continue
+		}
+		e.fill(raw, []int32{int32(i)}, ok)
+		key := hash(nodes.Points.Row(int(v)))
+		if known := piles[key]; known == nil {
+			env.Held += 8*int64(e.raw) + 64
+		} else if impute.Hash(known) <= impute.Hash(raw) {
+			continue
+		}
+		if err := cmp.Or(env.Err(), env.Fits("estimating the missing values", 0)); err != nil {
+			return nil, err
+		}
+		piles[key] = append(piles[key][:0], raw...)
+	}
+	if len(piles) == 0 {
+		return nil, nil
+	}
+	filler := l.Estimates.NewFiller()
+	var busy sync.Mutex
+	return func(point []float32, draw uint64) bool {
+		pile := piles[hash(point)]
+		if pile == nil {
+			return false
+		}
+		busy.Lock()
+		defer busy.Unlock()
+		copy(raw, pile)
+		e.complete(filler, raw, spare, draw)
+		if placed := e.pointOf(raw, spare); placed != nil {
+			narrow(point, placed)
+		}
+		return true
+	}, nil
 }

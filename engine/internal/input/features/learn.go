@@ -98,7 +98,9 @@ func Learn(env *work.Env, t *Table, s Settings) (*Learned, error) {
 	if err := l.portrayColumns(env); err != nil {
 		return nil, err
 	}
-	l.findPattern()
+	if err := l.findPattern(env); err != nil {
+		return nil, err
+	}
 	if err := l.setScales(env); err != nil {
 		return nil, err
 	}

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 
 // Many sparse flags or counts are compared as documents are: each by its logarithm and its
@@ -23,34 +25,48 @@ const (
 )
 
 // findPattern marks the columns that are compared by their pattern, and notes the share of rows that have each.
-func (l *Learned) findPattern() {
+func (l *Learned) findPattern(env *work.Env) error {
 	s := l.settings
 	if s.Scale != "auto" || s.Metric != "euclidean" || !s.Unordered || s.KeepOrigin || len(l.Columns) < fewestInPattern || len(l.sampled) < fewRows {
-		return
+		return nil
 	}
-	density, entries := make([]float64, len(l.Columns)), make([]float64, len(l.sampled))
-	var columns, total, logs float64
-	for j := range l.laidOut() {
-		if density[j] = l.countDensity(j); density[j] == 0 {
-			continue
-		}
-		columns++
+	density := make([]float64, len(l.Columns))
+	if err := env.For(len(density), 1, func(j, _, _ int) { density[j] = l.countDensity(j) }); err != nil {
+		return err
+	}
+	columns := slices.DeleteFunc(slices.Collect(l.laidOut()), func(j int) bool { return density[j] == 0 })
+	if len(columns) < fewestInPattern {
+		return nil
+	}
+	if err := env.Fits("reading the columns", 12*int64(len(columns))*int64(len(l.sampled))); err != nil {
+		return err
+	}
+	rows, logs := make([][]int32, len(l.sampled)), 0
+	for at, j := range columns {
 		for r, i := range l.sampled {
 			if x := l.table.Columns[j].Numbers[i]; x > 0 {
-				entries[r]++
-				total, logs = total+1, logs+float64(math.Ilogb(x))
+				rows[r], logs = append(rows[r], int32(at)), logs+math.Ilogb(x)
 			}
 		}
 	}
+	entries := make([]float64, len(rows))
+	for r, row := range rows {
+		entries[r] = float64(len(row))
+	}
 	slices.Sort(entries)
 	mean, deviation := stat.PopMeanStdDev(entries, nil)
-	if columns < fewestInPattern || mean > densestPattern*columns || math.Exp2(logs/total) > largestCount || deviation < evenRows*mean {
-		return
+	usual := math.Exp2(float64(logs) / mean / float64(len(rows)))
+	if !(usual <= largestCount) || mean > densestPattern*float64(len(columns)) || deviation < evenRows*mean {
+		return nil
+	}
+	if together, err := goTogether(env, rows, len(columns)); !together {
+		return err
 	}
 	l.density = density
-	for j, share := range density {
-		l.Columns[j].InPattern = share > 0
+	for _, j := range columns {
+		l.Columns[j].InPattern = true
 	}
+	return nil
 }
 
 // countDensity returns about the share of values that are not 0, or 0 unless column j holds counts that often are.

@@ -54,7 +54,7 @@ func Learn(env *work.Env, rows dense.Matrix, lo, hi []float64, sizes []int) (*Mi
 			f.source.Seed(uint64(round), uint64(lo))
 			for i := lo; i < hi; i++ {
 				copy(e.filled.Row(i), rows.Row(i))
-				e.of[i] = f.draw(e.filled.Row(i), 1, 1)
+				e.of[i] = f.draw(e.filled.Row(i), 1)
 			}
 		})
 		if err != nil {

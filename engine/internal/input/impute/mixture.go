@@ -74,13 +74,13 @@ func (m *Mixture) NewFiller() *Filler {
 // Scratch returns the most bytes that a [Filler] of so many coordinates takes.
 func Scratch(dim int) int64 { return 8 * int64(dim) * (mostComponents + MostInBlock + 2) }
 
-// Fill replaces each NaN in a row by a value within its coordinate's range.
-func (f *Filler) Fill(row []float64) {
+// Fill replaces each NaN in a row by a value within its coordinate's range. Each draw gives other values.
+func (f *Filler) Fill(row []float64, draw uint64) {
 	for a, x := range row {
 		f.row[a] = f.unit(a, x)
 	}
-	f.source.Seed(Hash(f.row), 0)
-	f.draw(f.row, decisive, 1)
+	f.source.Seed(Hash(f.row), draw)
+	f.draw(f.row, decisive)
 	for _, a := range f.gaps {
 		row[a] = f.lo[a] + (min(max(f.row[a], -0.5), 0.5)+0.5)*(f.hi[a]-f.lo[a])
 	}
@@ -100,8 +100,8 @@ func Hash(row []float64) (h uint64) {
 }
 
 // draw picks a component for a row in the model's range, with odds that are its posterior's
-// to some power, and fills the gaps from that. spread multiplies their deviations.
-func (f *Filler) draw(row []float64, power, spread float64) (component int) {
+// to some power, and fills the gaps from that.
+func (f *Filler) draw(row []float64, power float64) (component int) {
 	f.score(row)
 	best := floats.Max(f.scores)
 	total := 0.0
@@ -117,7 +117,7 @@ func (f *Filler) draw(row []float64, power, spread float64) (component int) {
 
 	// The gaps are L⁻ᵀ(noise − offsets).
 	for g, a := range f.gaps {
-		row[a] = spread*f.rng.NormFloat64() - f.offsets[g*k+component]
+		row[a] = f.rng.NormFloat64() - f.offsets[g*k+component]
 	}
 	end := len(f.gaps)
 	for _, b := range slices.Backward(f.blocks) {
