@@ -83,6 +83,20 @@ func TestRowsThatStopAtTheFirstQuestionMakeNoCluster(t *testing.T) {
 	}
 }
 
+func TestGapsMakeNoClustersInOneCloud(t *testing.T) {
+	s := DrawRows(3, 300, 1, func(rng *rand.Rand, _ int) (row []float64) {
+		for common := 0.7 * rng.NormFloat64(); len(row) < 5; {
+			if row = append(row, common+rng.NormFloat64()); rng.Float64() < 0.3 {
+				row[len(row)-1] = math.NaN()
+			}
+		}
+		return row
+	})
+	if r := FitSound(t, s.Table, "missing=estimate"); r.K != 1 {
+		t.Errorf("got clusters of %v", ClusterSizes(r))
+	}
+}
+
 func TestACodeIsNamedAndThenMissing(t *testing.T) {
 	coded := drawGapped(3, 300, 0.05, -999)
 	if r := FitSound(t, coded.Table, "k=1"); !HasWarning(r, "missing_values=-999") {
