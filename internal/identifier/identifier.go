@@ -3,16 +3,8 @@ package identifier
 
 import (
 	"math"
-	"regexp"
 	"slices"
 )
-
-// name matches the usual names of keys and serial numbers: id, user_id, userId,
-// id_user, order_no, "Sample Number", and those that R and pandas give to row numbers.
-var name = regexp.MustCompile(`(?i:^(row|u)?id$|^key$|^id[_ ]|[_ .-](id|key|fk|no|number)$|^row[_. ]?names$|^unnamed: ?0$)|[a-z](Id|ID)$`)
-
-// Named says whether a column's name is that of a key or a serial number.
-func Named(column string) bool { return name.MatchString(column) }
 
 // Whole says whether every value is an integer or NaN.
 func Whole(values []float64) bool {
@@ -53,7 +45,15 @@ func Serial(integers []float64) bool {
 			surprise += (m - 1) * (1 + (1-filled)*math.Log1p(-filled)/filled)
 		}
 	}
-	return surprise >= collisions
+	// Numbers that are handed out in short runs fill no window. By chance, two
+	// values are equal half as often as they are one step apart.
+	adjacent := 0.0
+	for i, x := range sorted[1:] {
+		if x-sorted[i] == step {
+			adjacent++
+		}
+	}
+	return max(surprise, adjacent*math.Log(1.5)) >= collisions
 }
 
 // distinct returns the values in order, without NaNs, or nil if two are equal.

@@ -6,27 +6,23 @@ import (
 
 	"github.com/sqlcluster/sqlcluster/internal/identifier"
 	"github.com/sqlcluster/sqlcluster/sql/internal/request"
+	"github.com/sqlcluster/sqlcluster/sql/internal/shim"
 )
 
 // pick returns the columns to use. Of those that were read on trial it keeps
-// the numeric ones that do not look like identifiers, and notes the others.
+// the numeric ones that do not look like identifiers, codes or ranks, and
+// notes the others.
 func (s *Source) pick(features []*feature, in *Input) ([]*feature, error) {
 	if !slices.ContainsFunc(features, func(f *feature) bool { return f.optional }) {
 		return features, nil
 	}
-	foreignKeys, err := s.pragma("foreign_key_list")
+	doubts, err := s.doubts(features)
 	if err != nil {
 		return nil, err
 	}
-	foreign := column(foreignKeys, 3)
-	doubts, sound := map[*feature]string{}, 0
-	for _, f := range features {
-		if f.optional && f.kind == numbers {
-			doubts[f] = s.likeIdentifier(f, foreign)
-		}
-		if doubts[f] == "" && (!f.optional || f.kind == numbers) {
-			sound++
-		}
+	needed, err := s.lastResort(features, doubts)
+	if err != nil {
+		return nil, err
 	}
 
 	var used []*feature
@@ -37,7 +33,7 @@ func (s *Source) pick(features []*feature, in *Input) ([]*feature, error) {
 		case !f.optional || f.kind == numbers && doubts[f] == "":
 			used = append(used, f)
 			continue
-		case f.kind == numbers && sound == 0 && loneVector(features) == nil:
+		case slices.Contains(needed, f):
 			warn("column %q %s, but is used because there is nothing else to cluster", f.Name, doubts[f])
 			used = append(used, f)
 			continue
@@ -54,23 +50,66 @@ func (s *Source) pick(features []*feature, in *Input) ([]*feature, error) {
 	return used, nil
 }
 
-// likeIdentifier says why a numeric column seems to identify rather than
-// measure, or returns "".
-func (s *Source) likeIdentifier(f *feature, foreign []string) string {
-	if _, ok := request.Match(f.Name, foreign); ok {
-		return "is a foreign key"
+// doubts says of each numeric column on trial that seems not to measure anything, why.
+func (s *Source) doubts(features []*feature) (map[*feature]identifier.Sign, error) {
+	foreignKeys, err := s.pragma("foreign_key_list")
+	doubts, foreign := map[*feature]identifier.Sign{}, column(foreignKeys, 3)
+	for _, f := range features {
+		switch _, isForeign := request.Match(f.Name, foreign); {
+		case !f.optional || f.kind != numbers:
+		case isForeign:
+			doubts[f] = "is a foreign key"
+		case slices.Contains(s.primary, f.Name) && identifier.Whole(f.Numbers):
+			doubts[f] = "is part of the primary key"
+		default:
+			doubts[f] = identifier.Judge(f.Name, f.Numbers)
+		}
 	}
-	switch {
-	case !identifier.Whole(f.Numbers):
-		return ""
-	case slices.Contains(s.primary, f.Name):
-		return "is part of the primary key"
-	case identifier.Named(f.Name):
-		return "is named like an identifier"
-	case identifier.Counter(f.Numbers) || identifier.Serial(f.Numbers):
-		return "looks like a row number"
+	return doubts, err
+}
+
+// lastResort returns the doubtful columns that are used for want of any other.
+// It refuses to rest a result on them if a column of another kind could be named.
+func (s *Source) lastResort(features []*feature, doubts map[*feature]identifier.Sign) ([]*feature, error) {
+	var doubtful, ranks []*feature
+	for _, f := range features {
+		switch {
+		case doubts[f] == identifier.Rank:
+			doubtful, ranks = append(doubtful, f), append(ranks, f)
+		case doubts[f] != "":
+			doubtful = append(doubtful, f)
+		case !f.optional || f.kind == numbers:
+			return nil, nil
+		}
 	}
-	return ""
+	if doubtful == nil || loneVector(features) != nil {
+		return nil, nil
+	}
+	if len(ranks) > 1 { // one rank only names the rows, but several compare them
+		return ranks, nil
+	}
+	for _, f := range features {
+		if usable, err := s.couldBeNamed(f); err != nil {
+			return nil, err
+		} else if usable {
+			return nil, fmt.Errorf("no numeric columns in %q that measure anything, as %q %s; name the columns to use, "+
+				"and list any categories, such as %q, in 'categorical='", s.Source, doubtful[0].Name, doubts[doubtful[0]], f.Name)
+		}
+	}
+	return doubtful, nil
+}
+
+// couldBeNamed reports whether a column that is not numbers holds values that come again, as categories do.
+func (s *Source) couldBeNamed(f *feature) (bool, error) {
+	if f.kind != rejected {
+		return false, nil
+	}
+	rows, err := s.conn.Query("SELECT count(DISTINCT " + shim.Quote("s", f.Name) + ")" + s.from())
+	if err != nil {
+		return false, err
+	}
+	distinct := int(rows[0][0].Word)
+	return distinct > 1 && 2*distinct <= f.numberCount+f.vectorCount+f.otherCount, nil
 }
 
 // loneVector returns the column that holds nothing but vectors, if there is just one.
