@@ -269,6 +269,9 @@ func (f *file) detectHeader() error {
 		alignNames(records)
 	}
 	t := newTop(records)
+	if f.options.HeaderLine == 0 && f.options.Skip == 0 && !f.options.AllRows && f.joinHeader(t, t.header()) {
+		return nil
+	}
 	h := 0
 	switch {
 	case f.options.HeaderLine > 0:
