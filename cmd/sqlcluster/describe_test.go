@@ -133,17 +133,17 @@ func TestMissingValuesAreExplained(t *testing.T) {
 		return []string{"", "hv", "ci"}[i%3] + near(float64(10*(i%3)), 4, random)
 	}))
 	for words, command := range map[string]string{
-		"":                  ".cluster t exclude='error bar'",
-		"exclude=z":         ".cluster t exclude='z,error bar'",
-		"x y 'error bar'":   ".cluster t x y",
-		"'x:error bar' k=2": ".cluster t 'x:error bar' k=2 exclude='error bar'",
+		"missing=skip":           ".cluster t missing=skip exclude='error bar'",
+		"exclude=z missing=skip": ".cluster t missing=skip exclude='z,error bar'",
+		"x y 'error bar'":        ".cluster t x y",
+		"'x:error bar' k=2":      ".cluster t 'x:error bar' k=2 exclude='error bar'",
 	} {
 		f.contains(f.result(f.ok("t.csv", ".cluster "+words)), "100 rows (33%) with missing values", "error bar is missing in 100",
 			"every row whose net is ak", "get 100 rows back with: "+command+" cluster")
 		f.contains(f.ok("t.csv", command), "in 300 rows")
 	}
 	f.contains(f.ok("t.csv", "UPDATE t SET x = NULL WHERE rowid % 9 = 2", "UPDATE t SET y = NULL WHERE rowid % 9 = 3",
-		"UPDATE t SET z = NULL WHERE rowid % 9 = 5", ".cluster"), ".cluster t missing=mean")
+		"UPDATE t SET z = NULL WHERE rowid % 9 = 5", ".cluster x y z"), ".cluster t x y z missing=estimate")
 }
 
 func TestManyClustersAndLongNamesFitAScreen(t *testing.T) {
@@ -238,7 +238,7 @@ func TestPlacesAreDescribedAcrossTheDateLine(t *testing.T) {
 		return fmt.Sprintf("%.3f,%.3f", -18+random.NormFloat64(), []float64{172, 172, -170}[i%3]+random.NormFloat64()/20)
 	}))
 	summary := f.ok("t.csv", ".cluster t metric=haversine radius=500")
-	f.contains(summary, "western lon: 172.0 (overall 178.0)", "eastern lon: -170.0 (overall 178.0)")
+	f.contains(summary, "around 18.0°S 172.0°E ± 116 km", "170.00°W")
 	if !regexp.MustCompile(` 172 +lon → +190\n`).MatchString(summary) {
 		t.Errorf("the axis does not run across the date line:\n%s", summary)
 	}

@@ -19,7 +19,7 @@ import (
 // their names, and whether each has a unit of its own and so needs scaling.
 func (c *Clustering) loadFeatures(ctx context.Context, points map[any]*scatter.Point) (names []string, scaled []bool, err error) {
 	columns, _ := c.effective()
-	if c.fact("metric") == "haversine" {
+	if c.isPlaces() {
 		slices.Reverse(columns) // longitude across, as on a map
 	}
 	// A category's place among the features, by its name in the profile.
@@ -34,6 +34,7 @@ func (c *Clustering) loadFeatures(ctx context.Context, points map[any]*scatter.P
 	for i, column := range columns {
 		categorical[i] = slices.ContainsFunc(names, func(name string) bool { return strings.HasPrefix(name, column+"=") })
 	}
+	coded := c.missingCodes(columns)
 	// A column gets its place when its first value shows how wide it is.
 	start, width := make([]int, len(columns)), make([]int, len(columns))
 	timings := make([]timing, len(columns))
@@ -47,6 +48,9 @@ func (c *Clustering) loadFeatures(ctx context.Context, points map[any]*scatter.P
 		p.Name = cmp.Or(display(v[len(v)-1]), p.Name)
 		p.Features = make([]float64, len(categories))
 		for i, column := range columns {
+			if coded[i](v[i+1]) {
+				continue
+			}
 			if categorical[i] {
 				if at, ok := categories[column+"="+text.Value(mapKey(v[i+1]))]; ok {
 					p.Features[at] = 1
@@ -130,8 +134,22 @@ func (c *Clustering) loadEmbedding(ctx context.Context, points map[any]*scatter.
 	return names, err
 }
 
-// fillMissing gives each missing or infinite value its feature's mean.
-func fillMissing(points []scatter.Point, width int) {
+// inProfile returns the index in the profile of each of the plot's features, or -1.
+func (c *Clustering) inProfile(names []string) []int {
+	index, places := map[string]int{}, make([]int, len(names))
+	for at, f := range c.Features {
+		index[f.Name] = at + 1
+	}
+	for j, name := range names {
+		places[j] = index[name] - 1
+	}
+	return places
+}
+
+// fillMissing gives each missing or infinite value its feature's mean: that in its
+// cluster where gaps were estimated, or the dot would be drawn between the clusters.
+func (c *Clustering) fillMissing(profiled []int) {
+	points, width, estimated := c.Scatter.Points, len(profiled), c.fact("missing_rule") == "estimate"
 	means, counts := make([]float64, width), make([]float64, width)
 	for i := range points {
 		points[i].Features = extend(points[i].Features, width)
@@ -144,8 +162,11 @@ func fillMissing(points []scatter.Point, width int) {
 	}
 	for _, p := range points {
 		for j, x := range p.Features {
-			if !isFinite(x) {
-				p.Features[j] = means[j]
+			if isFinite(x) {
+				continue
+			}
+			if p.Features[j] = means[j]; estimated && profiled[j] >= 0 && isFinite(c.meanNear(p, profiled[j])) {
+				p.Features[j] = c.meanNear(p, profiled[j])
 			}
 		}
 	}

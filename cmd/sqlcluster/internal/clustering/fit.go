@@ -38,14 +38,24 @@ type Fit struct {
 // Fact is a row of fuzzy_summary.
 type Fact struct{ Name, Value string }
 
-// Run clusters a source, or opens a stored model. A table of nothing but text is
-// clustered by its categories. Where there is one cluster and that was not asked
+// Run clusters a source, or opens a stored model. It first makes the choices that are
+// left to the shell. Where there is one cluster and that was not asked
 // for, the result is its best split.
 func Run(ctx context.Context, db *database.DB, r *request.Request) (*Fit, error) {
+	r, err := r.Choose(ctx, db)
+	if err != nil {
+		return nil, err
+	}
 	f, err := summarize(ctx, db, r)
 	if err != nil && lacksNumbers(err) && r.Option("categorical") == "" {
 		if categories, _ := r.AsCategories(ctx, db); categories != nil { // or else the first error says enough
 			f, err = summarize(ctx, db, categories)
+		}
+	}
+	// The choices were made on a sample, in which a code for a missing value is a value.
+	if err == nil && f.skipped() > request.MuchMissing {
+		if estimating := f.Request.Estimating(f.skipped()); estimating != f.Request {
+			f, err = summarize(ctx, db, estimating)
 		}
 	}
 	if err != nil {
@@ -63,6 +73,13 @@ func Run(ctx context.Context, db *database.DB, r *request.Request) (*Fit, error)
 		}
 	}
 	return f, f.findSource(ctx)
+}
+
+// skipped returns the share of the rows that were left out for missing values.
+func (f *Fit) skipped() float64 {
+	missing, _ := strconv.ParseFloat(f.fact("missing"), 64)
+	items, _ := strconv.ParseFloat(f.fact("items"), 64)
+	return missing / max(items, 1)
 }
 
 // isOneCloud reports whether one cluster was found, in enough rows to be worth splitting.

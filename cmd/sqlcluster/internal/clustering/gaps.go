@@ -4,12 +4,12 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strconv"
+	"strings"
 
+	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/request"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/text"
 )
-
-// muchMissing is the share of rows from which their loss needs a remedy.
-const muchMissing = 0.05
 
 // gaps says where the values are missing in the rows that were skipped.
 type gaps struct {
@@ -18,6 +18,34 @@ type gaps struct {
 	counts  map[string]int
 	// freed counts the rows that would be whole without columns[:i+1], but not without fewer.
 	freed []int
+}
+
+// missingCodes returns for each column a test of whether missing_values= lists a value.
+func (f *Fit) missingCodes(columns []string) []func(v any) bool {
+	tests, entries := make([]func(any) bool, len(columns)), strings.FieldsFunc(f.fact("missing_values"), func(r rune) bool { return r == ',' })
+	for i, column := range columns {
+		codes := map[any]bool{}
+		for _, entry := range entries {
+			if name, code, named := strings.Cut(entry, ":"); !named {
+				codes[codeKey(entry)] = true
+			} else if name == "" || strings.EqualFold(name, column) {
+				codes[codeKey(code)] = true
+			}
+		}
+		tests[i] = func(v any) bool { return len(codes) > 0 && codes[codeKey(v)] }
+	}
+	return tests
+}
+
+// codeKey makes a number the same however it is written.
+func codeKey(v any) any {
+	if s, isText := v.(string); isText {
+		if x, err := strconv.ParseFloat(strings.TrimSpace(s), 64); err == nil {
+			return mapKey(x)
+		}
+		return strings.TrimSpace(s)
+	}
+	return mapKey(v)
 }
 
 func (c *Clustering) loadGaps(ctx context.Context) error {
@@ -31,11 +59,11 @@ func (c *Clustering) loadGaps(ctx context.Context) error {
 		lacks []string
 		rows  int
 	}
-	patterns := map[string]*pattern{}
+	patterns, coded := map[string]*pattern{}, c.missingCodes(c.Columns)
 	err := c.scan(ctx, "SELECT "+text.Names("t.", c.Columns)+c.joined()+" WHERE f.status = 'missing'", nil, func(v []any) {
 		var lacks []string
 		for i, name := range c.Columns {
-			if text.IsMissing(v[i]) {
+			if text.IsMissing(v[i]) || coded[i](v[i]) {
 				lacks = append(lacks, name)
 				g.counts[name]++
 			}
@@ -69,13 +97,16 @@ type Gaps struct {
 
 // Gaps has no text if every row has a cluster.
 func (c *Clustering) Gaps() Gaps {
-	share := float64(c.Missing) / float64(c.Assigned+c.Missing+c.Outliers)
+	all := float64(c.Assigned + c.Missing + c.Outliers)
+	share := float64(c.Missing) / all
 	var outliers []string
-	if c.Outliers > 0 {
+	if c.Outliers > 0 && c.fact("outliers_rule") == "background" {
+		outliers = []string{fmt.Sprintf("%s of background (%s)", text.Count(c.Outliers, c.Item()), text.Percent(float64(c.Outliers)/all))}
+	} else if c.Outliers > 0 {
 		outliers = []string{text.Count(c.Outliers, "outlier")}
 	}
 	columns := c.gaps.columns
-	if share < muchMissing || len(columns) == 0 {
+	if share < request.MuchMissing || len(columns) == 0 {
 		lost := outliers
 		if missing := text.Count(c.Missing, c.Item()) + " with missing values"; len(columns) > 0 {
 			lost = append(lost, missing+", most often in "+text.Line(columns[0]))
@@ -91,15 +122,19 @@ func (c *Clustering) Gaps() Gaps {
 	g.Text = fmt.Sprintf("In no cluster: %s with missing values. %s is missing in %s%s.",
 		text.List(append(outliers, fmt.Sprintf("%s (%s)", text.Count(c.Missing, "row"), text.Percent(share)))),
 		text.Line(columns[0]), text.Grouped(c.gaps.counts[columns[0]]), c.lostLevel())
-	if c.Request.Stored {
+	if c.Request.Stored || c.isPlaces() { // half a position places nothing
 		return g
 	}
+	remedy := "missing=estimate"
+	if c.fact("radius") != "" { // which takes no estimates
+		remedy = "missing=mean"
+	}
 	if without, freed := c.worthDropping(); without != nil && c.Request.Words(without...) != "" {
-		g.Text += fmt.Sprintf(" Fill the gaps with missing=mean, or get %s back with:", text.Count(freed, "row"))
+		g.Text += fmt.Sprintf(" Fill the gaps with %s, or get %s back with:", remedy, text.Count(freed, "row"))
 		g.Command = ".cluster " + c.Request.Words(without...)
 	} else if c.Request.Option("missing") == "" {
 		g.Text += " To fill the gaps and keep them:"
-		g.Command = ".cluster " + c.Request.Words() + " missing=mean"
+		g.Command = ".cluster " + c.Request.Words() + " " + remedy
 	}
 	g.Command = text.Line(g.Command)
 	return g

@@ -73,13 +73,14 @@ func (c *Clustering) showRows(ctx context.Context) (err error) {
 		return nil
 	}
 	s.Points = found(s.Points)
-	fillMissing(s.Points, len(names))
+	profiled := c.inProfile(names)
+	c.fillMissing(profiled)
 	for j, name := range names {
 		if len(names) > 2 && c.hasLongTail(name) {
 			shortenTail(s.Points, j)
 		}
-		if at := slices.IndexFunc(c.Features, func(f Feature) bool { return f.Name == name }); c.isLongitude(at) {
-			closeDateLine(s.Points, j, c.Features[at].Mean)
+		if at := profiled[j]; at >= 0 && c.Features[at].period > 0 {
+			c.closeSeam(j, at, len(names) > 2)
 		}
 	}
 	c.nameMembers(c.remoteness(scaled))
@@ -111,7 +112,7 @@ func (c *Clustering) mapSample(ctx context.Context) (m scatter.Plot, err error) 
 		return m, err
 	}
 	args := slices.Concat([]string{view}, c.Columns, []string{"id=" + key})
-	for _, name := range []string{"categorical", "importance", "metric", "scale", "missing_rule", "vector", "seed", "threads"} {
+	for _, name := range []string{"categorical", "importance", "metric", "scale", "missing_rule", "missing_values", "period", "vector", "seed", "threads"} {
 		if value := c.fact(name); value != "" && (name != "vector" || !strings.Contains(value, ",")) {
 			args = append(args, strings.TrimSuffix(name, "_rule")+"="+value)
 		}

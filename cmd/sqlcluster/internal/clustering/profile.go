@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -26,6 +25,9 @@ type Feature struct {
 	spread float64 // the overall standard deviation
 	mass   float64 // of the rows that it describes
 	timing timing
+	period circle.Period // after which it wraps round, or 0
+	// skewed says that it has a long tail, beside whose spread most means are small.
+	skewed bool
 }
 
 // Deviation writes the feature's standard deviation, if that says anything.
@@ -53,6 +55,9 @@ func (f Feature) Average() string {
 	// Round to the second digit of the spread: finer is noise, and coarser
 	// would make every year 2008.
 	unit := math.Floor(math.Log10(f.spread)) - 1
+	if f.skewed && f.Mean > 0 {
+		unit = max(unit-2, min(unit, math.Floor(math.Log10(f.Mean))-1))
+	}
 	switch {
 	case math.Abs(f.Mean) < math.Pow(10, unit)/2:
 		return "0"
@@ -65,13 +70,13 @@ func (f Feature) Average() string {
 // loadProfile keeps the profiles of the described clusters, and pools those of all.
 func (c *Clustering) loadProfile(ctx context.Context) error {
 	index, described := map[string]int{}, c.Described()
-	var longitudes []Feature
+	arcs := map[int][]Feature{} // the clusters' parts of each feature that wraps round
 	err := c.each(ctx, "cluster, feature, mean, stddev", "fuzzy_profile", func(v []any) {
 		name := text.Value(v[1])
 		at, known := index[name]
 		if !known {
 			at, index[name] = len(c.Features), len(c.Features)
-			f := Feature{Name: name, Column: c.columnOf(name)}
+			f := Feature{Name: name, Column: c.columnOf(name), period: c.period(name), skewed: c.hasLongTail(name)}
 			f.Share = strings.HasPrefix(name, f.Column+"=")
 			if c.Features = append(c.Features, f); !f.Share { // among many clusters a share of 0 has no row
 				f.Mean = math.NaN()
@@ -81,8 +86,8 @@ func (c *Clustering) loadProfile(ctx context.Context) error {
 			}
 		}
 		if i, mean := c.cluster(v[0]), figure(v[2]); i >= 0 && !math.IsNaN(mean) {
-			if c.isLongitude(at) {
-				longitudes = append(longitudes, Feature{Mean: mean, StdDev: figure(v[3]), mass: c.Clusters[i].mass})
+			if c.Features[at].period > 0 {
+				arcs[at] = append(arcs[at], Feature{Mean: mean, StdDev: figure(v[3]), mass: c.Clusters[i].mass})
 			} else {
 				c.Features[at].pool(mean, figure(v[3]), c.Clusters[i].mass)
 			}
@@ -98,8 +103,8 @@ func (c *Clustering) loadProfile(ctx context.Context) error {
 	for at := range c.Features {
 		if f := &c.Features[at]; f.Share {
 			f.pool(0, 0, mass-f.mass)
-		} else if c.isLongitude(at) {
-			f.poolLongitudes(longitudes)
+		} else if f.period > 0 {
+			f.poolRound(arcs[at])
 		}
 		c.findShifts(at)
 	}
@@ -143,13 +148,13 @@ func (c *Clustering) findShifts(at int) {
 	for _, cluster := range c.Described() {
 		if f := &cluster.Profile[at]; !math.IsNaN(f.Mean) {
 			offset := f.Mean - all.Mean
-			if c.isLongitude(at) {
-				offset = circle.Degrees.Near(offset, 0)
+			if f.period > 0 {
+				offset = f.period.Near(offset, 0)
 			}
 			f.Shift, f.spread, parts = offset/all.StdDev, all.StdDev, append(parts, cluster)
 		}
 	}
-	if c.hasLongTail(all.Name) && all.Mean > 0 {
+	if all.skewed && all.Mean > 0 {
 		shiftByRatio(parts, at, all.Mean)
 	}
 }
@@ -169,11 +174,6 @@ func shiftByRatio(parts []Cluster, at int, mean float64) {
 		}
 	}
 }
-
-// notable is the least shift worth a mention: a medium effect by Cohen's
-// convention. It is applied to the distance from the other clusters, since a
-// large cluster cannot lie far from a mean that it dominates.
-const notable = 0.5
 
 // Telling returns the indexes of at most limit features, those that account for
 // most of the differences between the clusters, in their own order.
@@ -198,69 +198,3 @@ func (c *Clustering) tellingColumns(limit int) (columns []string) {
 	}
 	return columns
 }
-
-// HasTraits reports whether features can say what a cluster is. A network has none,
-// and the length of a long vector says little.
-func (c *Clustering) HasTraits() bool {
-	return slices.ContainsFunc(c.Features, func(f Feature) bool { return f.Name != "|"+f.Column+"|" })
-}
-
-const overall = " (overall "
-
-// Traits says which features, at most limit of them, set cluster i apart.
-func (c *Clustering) Traits(i, limit int) []string {
-	cluster := c.Clusters[i]
-	others := 1 - float64(cluster.Size)/float64(c.Assigned)
-	var order []int
-	for at, f := range cluster.Profile {
-		// That a category is rare here says less than which one is common.
-		if others > 0 && math.Abs(f.Shift) >= notable*others && (!f.Share || f.Shift > 0) {
-			order = append(order, at)
-		}
-	}
-	slices.SortStableFunc(order, func(a, b int) int {
-		return cmp.Compare(math.Abs(cluster.Profile[b].Shift), math.Abs(cluster.Profile[a].Shift))
-	})
-	var traits []string
-	for _, at := range order[:min(limit, len(order))] {
-		f, level := cluster.Profile[at], "high "
-		switch {
-		case f.Share:
-			level = ""
-		case c.isLongitude(at) && f.Shift < 0:
-			level = "western "
-		case c.isLongitude(at):
-			level = "eastern "
-		case f.Shift < 0:
-			level = "low "
-		}
-		traits = append(traits, level+text.Line(f.Name)+": "+f.Average()+overall+c.Features[at].Average()+")")
-	}
-	if len(traits) == 0 && c.HasTraits() && len(c.Clusters) > 1 && len(c.Kinds(i)) == 0 {
-		return []string{"its place or shape, not any one column"}
-	}
-	return traits
-}
-
-// Briefs gives each described cluster's main kind and its traits, without the overall
-// averages. As there may be room for only one, each starts with one that no other does.
-func (c *Clustering) Briefs() [][]string {
-	briefs, taken := make([][]string, len(c.Described())), map[string]bool{}
-	// What is said, without its figure.
-	gist := func(phrase string) string { return figures.ReplaceAllString(phrase, "") }
-	for i := range briefs {
-		kinds := c.Kinds(i)
-		brief := kinds[:min(len(kinds), 1)]
-		for _, trait := range c.Traits(i, 4) {
-			brief = append(brief, trait[:cmp.Or(max(0, strings.LastIndex(trait, overall)), len(trait))])
-		}
-		if at := slices.IndexFunc(brief, func(phrase string) bool { return !taken[gist(phrase)] }); at >= 0 {
-			brief = slices.Concat(brief[at:at+1], brief[:at], brief[at+1:])
-			taken[gist(brief[0])] = true
-		}
-		briefs[i] = brief
-	}
-	return briefs
-}
-
-var figures = regexp.MustCompile(`: \S+`)

@@ -112,6 +112,11 @@ func (c *Clustering) Verdict() string {
 	k := len(c.Clusters)
 	var verdict string
 	switch {
+	case c.fact("radius") != "" && c.fact("linkage") == "average":
+		return fmt.Sprintf("Groups are joined while the mean distance between their %ss is at most radius=%s.", c.Item(), c.fact("radius"))
+	case c.fact("radius") != "" && c.fact("min_neighbors") != "" && c.fact("min_neighbors") != "1":
+		return fmt.Sprintf("Rows share a cluster if steps of at most radius=%s join them, each from a row that has min_neighbors=%s within that distance.",
+			c.fact("radius"), c.fact("min_neighbors"))
 	case c.fact("radius") != "":
 		return fmt.Sprintf("Rows share a cluster if steps of at most radius=%s join them.", c.fact("radius"))
 	case c.level() < 0:
@@ -130,6 +135,9 @@ func (c *Clustering) Verdict() string {
 		verdict = "No split into several clusters had enough evidence."
 	default:
 		verdict = fmt.Sprintf("k=%d was chosen from the data; add k=N to ask for another number.", k)
+	}
+	if most := c.fact("max_size"); most != "" {
+		return verdict + " None may be larger than max_size=" + most + ", so a natural group may have been cut."
 	}
 	others := slices.DeleteFunc(c.Nearby(math.MaxInt), func(other Candidate) bool { return !other.accepted || other.K == k })
 	if len(others) == 0 {

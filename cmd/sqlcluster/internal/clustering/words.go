@@ -61,7 +61,7 @@ func (f *Fit) effective() (used, idle []string) {
 	return used, idle
 }
 
-// Inputs says which columns went in. Each list of them takes about room cells at most.
+// Inputs says which columns went in, and what the shell chose. Each list takes about room cells at most.
 func (c *Clustering) Inputs(room int) string {
 	brief := func(names []string) string {
 		names = slices.Clone(names)
@@ -92,7 +92,20 @@ func (c *Clustering) Inputs(room int) string {
 	if unused := slices.DeleteFunc(slices.Concat(idle, c.Ignored), func(name string) bool { return name == c.nameColumn }); len(unused) > 0 {
 		said += " Not used: " + brief(unused) + "."
 	}
-	return said
+	return strings.Join(append([]string{said}, c.Request.Choices...), " ")
+}
+
+// Lopsided says what to try where one cluster holds nearly all the rows, or is empty.
+func (c *Clustering) Lopsided() string {
+	const nearlyAll = 0.85
+	if len(c.Clusters) < 2 || !c.isKFree() || c.Request.Stored || c.Request.Option("level") != "" || c.fact("select") != "auto" {
+		return ""
+	}
+	largest := slices.MaxFunc(c.Clusters, func(a, b Cluster) int { return a.Size - b.Size })
+	if float64(largest.Size) < nearlyAll*float64(c.Assigned) {
+		return ""
+	}
+	return fmt.Sprintf("Nearly all are in %s %d. To divide it, try level=1 or max_size=50%%.", c.Group(), largest.Number)
 }
 
 // NameHeading says what rows are called by.

@@ -1,6 +1,7 @@
 // Package request turns the words after .cluster and its kin into the arguments
 // of the SQL functions. It supplies what a person may leave out or shorten: the
-// only table, a range of columns, the columns of a network.
+// only table, a range of columns, the columns of a network, and the choices
+// that an analyst would make on seeing the table.
 package request
 
 import (
@@ -23,6 +24,8 @@ type Request struct {
 	Stored bool
 	// Columns and Options are the other arguments of the SQL functions.
 	Columns, Options []string
+	// Choices say in sentences what [Request.Choose] has added to them.
+	Choices []string
 
 	// typed holds the words after the source, as they were given.
 	typed []string

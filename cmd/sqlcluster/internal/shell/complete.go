@@ -80,7 +80,7 @@ func spell(word, quote string, isCommand bool) string {
 	case isCommand:
 		spelt = script.Word(word)
 	}
-	open := strings.HasSuffix(word, "=") || word != "" && os.IsPathSeparator(word[len(word)-1])
+	open := strings.HasSuffix(word, "=") || strings.HasSuffix(word, ":") && strings.Contains(word, "=") || word != "" && os.IsPathSeparator(word[len(word)-1])
 	if open && spelt != word && (isCommand || quote != "") {
 		return spelt[:len(spelt)-1]
 	}
@@ -180,15 +180,27 @@ func (s *shell) optionWords(word string, columns []string) []string {
 		case t.name == name:
 			values := strings.Split(strings.NewReplacer(" or ", ",", "|", ",").Replace(t.usage), ",")
 			if strings.Contains(t.usage, "column") {
-				values = columns
+				return columnWords(word, columns, strings.Contains(t.usage, "column:"))
 			}
 			for _, value := range values {
 				// Anything but one word describes a value, as "an integer" does.
-				if value = strings.TrimSpace(value); slices.Contains(columns, value) || len(values) > 1 && isChoice(value) {
+				if value = strings.TrimSpace(value); len(values) > 1 && isChoice(value) {
 					words = append(words, name+"="+value)
 				}
 			}
 		}
+	}
+	return words
+}
+
+// columnWords completes the last entry of an option's list of columns. paired says that a colon and a value follow each.
+func columnWords(word string, columns []string, paired bool) (words []string) {
+	for _, column := range columns {
+		if paired {
+			column += ":"
+		}
+		// The comma may part two entries, or lie within a name.
+		words = append(words, word[:strings.Index(word, "=")+1]+column, word[:strings.LastIndexAny(word, "=,")+1]+column)
 	}
 	return words
 }

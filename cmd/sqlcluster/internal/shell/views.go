@@ -118,6 +118,9 @@ func (s *shell) save(ctx context.Context, path string, words []string, points in
 }
 
 func (s *shell) warnOf(f *clustering.Fit) {
+	for _, choice := range f.Request.Choices {
+		s.note("%s", choice)
+	}
 	const most = 10 // by= gives some for each group
 	for _, warning := range f.Warnings[:min(len(f.Warnings), most)] {
 		s.warn("%s", warning)

@@ -35,6 +35,9 @@ func (p *page) result() (unnamed []clustering.Cluster) {
 	case gaps.Text != "":
 		p.paragraph("", "", gaps.Text)
 	}
+	if advice := p.Lopsided(); advice != "" {
+		p.paragraph("", "", advice)
+	}
 	for _, warning := range p.Warnings {
 		p.paragraph("33", "", "Warning: "+text.Line(warning))
 	}
@@ -121,13 +124,33 @@ func names(members []string, width int) string {
 	return line
 }
 
+// shortenName fits the name of a feature to a width. One of the form question=answer
+// keeps the answer and the end of the question, as questions often start alike.
+func shortenName(name string, width int) string {
+	at := strings.LastIndex(name, "=")
+	if at < 0 || text.Width(name) <= width {
+		return text.Shorten(name, width)
+	}
+	answer := text.Shorten(name[at:], max(width/3, width-text.Width(name[:at])))
+	width -= text.Width(answer)
+	words := strings.Fields(name[:at])
+	for i := range words {
+		if end := strings.Join(words[i:], " "); i == 0 && text.Width(end) <= width {
+			return end + answer
+		} else if text.Width(end) < width {
+			return "…" + end + answer
+		}
+	}
+	return text.Shorten(name[:at], width) + answer
+}
+
 // pack fills at most count lines with whole phrases, in order. A phrase that is
 // too long for a line of its own loses the end of its name, and never a figure.
 func pack(phrases []string, width, count int) (lines []string) {
 	for _, phrase := range phrases {
 		if at := strings.LastIndex(phrase, ": "); text.Width(phrase) > width && at > 0 {
 			if room := width - text.Width(phrase[at:]); room >= width/3 {
-				phrase = text.Shorten(phrase[:at], room) + phrase[at:]
+				phrase = shortenName(phrase[:at], room) + phrase[at:]
 			}
 		}
 		switch last := len(lines) - 1; {

@@ -85,5 +85,10 @@ func (p *page) members(clusters []clustering.Cluster) {
 	for i, cluster := range clusters {
 		mark := text.Pad(p.mark(i), len("cluster"))
 		p.line(p.paint(colourCode(i), mark) + "  " + names(cluster.Members, p.Width-text.Width(mark)-2))
+		if len(p.Features) > 2 { // of which the list of clusters had room for one or two
+			for _, line := range pack(p.Traits(i, 3), p.Width-len(indent), 3) {
+				p.line(indent + line)
+			}
+		}
 	}
 }
