@@ -11,7 +11,7 @@ import (
 
 var (
 	// placeholder is what stands below a question that has no parts.
-	placeholder  = regexp.MustCompile(`(?i)^(open-ended )?response$`)
+	placeholder  = regexp.MustCompile(`(?i)^(open-ended\pZ)?response$`)
 	questionCode = regexp.MustCompile(`^Q(ID)?\d`)
 )
 
