@@ -52,7 +52,7 @@ func Run(ctx context.Context, db *database.DB, r *request.Request) (*Fit, error)
 			f, err = summarize(ctx, db, categories)
 		}
 	}
-	// The choices were made on a sample, in which a code for a missing value is a value.
+	// The choices were made on a sample, which may have had fewer gaps.
 	if err == nil && f.skipped() > request.MuchMissing {
 		if estimating := f.Request.Estimating(f.skipped()); estimating != f.Request {
 			f, err = summarize(ctx, db, estimating)

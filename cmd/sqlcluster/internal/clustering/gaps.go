@@ -4,8 +4,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/request"
 	"github.com/sqlcluster/sqlcluster/cmd/sqlcluster/internal/text"
@@ -21,31 +19,11 @@ type gaps struct {
 }
 
 // missingCodes returns for each column a test of whether missing_values= lists a value.
-func (f *Fit) missingCodes(columns []string) []func(v any) bool {
-	tests, entries := make([]func(any) bool, len(columns)), strings.FieldsFunc(f.fact("missing_values"), func(r rune) bool { return r == ',' })
-	for i, column := range columns {
-		codes := map[any]bool{}
-		for _, entry := range entries {
-			if name, code, named := strings.Cut(entry, ":"); !named {
-				codes[codeKey(entry)] = true
-			} else if name == "" || strings.EqualFold(name, column) {
-				codes[codeKey(code)] = true
-			}
-		}
-		tests[i] = func(v any) bool { return len(codes) > 0 && codes[codeKey(v)] }
+func (f *Fit) missingCodes(columns []string) (tests []func(v any) bool) {
+	for _, column := range columns {
+		tests = append(tests, request.MissingCodes(f.fact("missing_values"), column))
 	}
 	return tests
-}
-
-// codeKey makes a number the same however it is written.
-func codeKey(v any) any {
-	if s, isText := v.(string); isText {
-		if x, err := strconv.ParseFloat(strings.TrimSpace(s), 64); err == nil {
-			return mapKey(x)
-		}
-		return strings.TrimSpace(s)
-	}
-	return mapKey(v)
 }
 
 func (c *Clustering) loadGaps(ctx context.Context) error {

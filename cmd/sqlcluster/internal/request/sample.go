@@ -33,10 +33,12 @@ type column struct {
 	least, most   float64
 	// values are the different ones, up to one more than mostAnswers.
 	values []string
+	// isCode says whether missing_values= lists a value.
+	isCode func(v any) bool
 }
 
 func (c *column) add(v any) {
-	x, missing := math.NaN(), text.IsMissing(v)
+	x, missing := math.NaN(), text.IsMissing(v) || c.isCode(v)
 	switch v := v.(type) {
 	case int64:
 		x = float64(v)
@@ -47,9 +49,11 @@ func (c *column) add(v any) {
 			x = parsed
 		}
 	}
-	if c.numbers, c.lacks = append(c.numbers, x), append(c.lacks, missing); missing {
+	if c.lacks = append(c.lacks, missing); missing {
+		c.numbers = append(c.numbers, math.NaN())
 		return
 	}
+	c.numbers = append(c.numbers, x)
 	if c.filled++; math.IsNaN(x) {
 		c.texts++
 	} else {
@@ -95,7 +99,10 @@ func (r *Request) sample(ctx context.Context, db *database.DB) (columns []*colum
 	for _, name := range r.Table.Columns {
 		if !slices.ContainsFunc([]string{"exclude", "id", "weight", "by"}, func(option string) bool { return r.lists(option, name) }) &&
 			(r.Columns == nil || slices.ContainsFunc(r.Columns, func(named string) bool { return strings.EqualFold(named, name) })) {
-			columns = append(columns, &column{name: name, words: identifier.Words(name), least: math.Inf(1), most: math.Inf(-1)})
+			columns = append(columns, &column{
+				name: name, words: identifier.Words(name), least: math.Inf(1), most: math.Inf(-1),
+				isCode: MissingCodes(r.Option("missing_values"), name),
+			})
 		}
 	}
 	if columns == nil {
