@@ -24,7 +24,7 @@ SELECT fuzzy_assign('weather', 'n.d.', 73, 'hail') = fuzzy_assign('weather', 31,
 -- expect: 1|
 SELECT min(mean) > 10 FROM fuzzy_profile('weather') WHERE feature = 'heat';
 -- expect: 1
-SELECT count(cluster) FROM fuzzy_labels('readings', 'by=site', 'missing=estimate', 'missing_values=-999,n.d.', 'k=2');
+SELECT sum(status != 'missing') FROM fuzzy_labels('readings', 'by=site', 'missing=estimate', 'missing_values=-999,n.d.', 'k=2');
 -- expect: 119
 SELECT count(x) FROM fuzzy_map('readings', 'missing=estimate', 'missing_values=-999,n.d.');
 -- expect: 120
@@ -35,7 +35,7 @@ SELECT * FROM fuzzy_labels('readings', 'missing=estimate', 'radius=1');
 SELECT * FROM fuzzy_labels('readings', 'missing_values=haet:0');
 -- error: no column "haet" in "readings"; did you mean "heat"?
 SELECT * FROM fuzzy_labels('readings', 'missing_values=heat:');
--- error: missing_values cannot be "heat:"
+-- error: missing_values gives no value for column "heat"
 SELECT * FROM fuzzy_labels('readings', 'site', 'missing_values=heat:0');
 -- error: missing_values names "heat", which is not a column that is clustered
 

@@ -1,6 +1,7 @@
 package request
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 )
@@ -21,6 +22,9 @@ func (r *Request) setMissingValues(s *Scope, text string) error {
 		}
 		var entry string
 		entry, text, more = strings.Cut(text[len(column):], ",")
+		if column != "" && strings.TrimSpace(entry) == ":" {
+			return fmt.Errorf("%s gives no value for column %q", missingValuesName, column)
+		}
 		if err := r.Options.Set(missingValuesName, entry); err != nil {
 			return err
 		}
