@@ -150,10 +150,13 @@ func (e *estimation) standardize() {
 	}
 }
 
-// seed starts the components at rows picked as in k-means++, by the values that each row has.
+// seed starts the components at rows picked as in k-means++, by the values that
+// each row has. Distances are in the units in which the rows will be clustered.
 func (e *estimation) seed(env *work.Env) error {
 	rng := rand.New(rand.NewPCG(0, 0))
 	nearest := slices.Repeat([]float64{math.MaxFloat32}, e.rows.Rows)
+	widths := floats.SubTo(make([]float64, len(e.lo)), e.hi, e.lo)
+	floats.Scale(1/max(floats.Max(widths), 1e-300), widths)
 	for c := range e.means.Rows {
 		centre := e.means.Row(c)
 		copy(centre, e.filled.Row(dense.Draw(rng, nearest)))
@@ -161,8 +164,8 @@ func (e *estimation) seed(env *work.Env) error {
 			for i := lo; i < hi; i++ {
 				squares := 1e-12
 				for a, x := range e.rows.Row(i) {
-					if !math.IsNaN(x) {
-						squares += (x - centre[a]) * (x - centre[a]) / e.variance[a]
+					if d := (x - centre[a]) * widths[a]; !math.IsNaN(d) {
+						squares += d * d
 					}
 				}
 				if squares < nearest[i] {
