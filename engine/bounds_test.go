@@ -101,7 +101,6 @@ func TestBoundsThatCannotBeMetAreErrors(t *testing.T) {
 		"min_k=2 k=3":                      "k=3",
 		"min_size=691":                     "min_size=691 is more than the number of items, 690",
 		"min_size=300 k=3":                 "3 clusters of 300 items need more than the 690 that there are",
-		"min_size=400 scale=none":          "separate groups of at most",
 		"min_size=5 method=lsd":            "method=lsd",
 		"importance=x3:2":                  `importance names "x3", which is not a column that is clustered`,
 		"importance=x0:2,X0:3":             `importance names column "x0" twice`,

@@ -17,3 +17,25 @@ SELECT count(*) FROM fuzzy_labels('line', 'x', 'radius=1', 'linkage=average', 'm
 -- error: min_neighbors is not used with linkage=average
 SELECT count(*) FROM fuzzy_labels('line', 'x', 'min_neighbors=2');
 -- error: a fit without radius
+
+-- max_size cuts a cluster that is too large, in each group and in a stored model.
+CREATE VIRTUAL TABLE teams USING fuzzy_model(points, x, y, id=id, max_size=50);
+SELECT sum(size), max(size) FROM fuzzy_certainties('teams');
+-- expect: 300|50
+SELECT count(*) FROM points JOIN fuzzy_labels('teams') ON item = id WHERE cluster = fuzzy_assign('teams', x, y);
+-- expect: 300
+CREATE TEMP VIEW halves AS SELECT id, x, y, id % 2 AS half FROM points;
+SELECT count(*), max(size) <= 39 FROM fuzzy_certainties('halves', 'x', 'y', 'by=half', 'k=4', 'max_size=26%');
+-- expect: 8|1
+SELECT count(*) FROM fuzzy_labels('points', 'x', 'y', 'k=3', 'max_size=30%');
+-- error: it takes 4 clusters, and k is 3
+
+-- Two hotspots in scatter. New rows in the scatter get no cluster.
+CREATE TABLE calls AS SELECT id,
+  iif(id <= 100, 25 + 50 * (id % 2) + sin(id), id * 7549 % 10000 / 100.0) AS x,
+  iif(id <= 100, 50 + cos(1.7 * id), id * 5698 % 10000 / 100.0) AS y FROM points;
+CREATE VIRTUAL TABLE hotspots USING fuzzy_model(calls, x, y, id=id, outliers=background);
+SELECT count(DISTINCT cluster), sum(item <= 100 AND cluster IS NULL), sum(cluster IS NULL) > 180 FROM fuzzy_labels('hotspots');
+-- expect: 2|0|1
+SELECT fuzzy_assign('hotspots', 25.1, 50.1) > 0, fuzzy_assign('hotspots', 50, 20) IS NULL;
+-- expect: 1|1

@@ -45,6 +45,8 @@ type Problem struct {
 	Unit float64
 	// Radius is Opts.Radius as a distance between points, or as a value of the edges.
 	Radius float64
+	// Bounds are those of all the nodes, and a subset keeps them.
+	Bounds Bounds
 }
 
 // Angular says that the user's distance is 1 minus a cosine, which goes as the square of that between points.
@@ -60,6 +62,14 @@ func (p *Problem) Subset(nodes []int32) *Problem {
 		q.Edges = p.Edges.Subgraph(nodes)
 	}
 	return &q
+}
+
+// Bytes is about the memory of a copy of the nodes.
+func (p *Problem) Bytes() int64 {
+	if p.Points != nil {
+		return 24*int64(p.N) + 4*int64(len(p.Points.X)+len(p.Points.Rest))
+	}
+	return 32*int64(p.N) + 12*int64(len(p.Edges.To))
 }
 
 // MeanGrain returns the root mean square of [Problem.Grain] over the nodes, or nil if there is none.

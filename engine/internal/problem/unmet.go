@@ -14,9 +14,4 @@ func Unmetf(most int, format string, args ...any) error {
 	return &Unmet{most, fmt.Sprintf(format, args...)}
 }
 
-// TooFewLarge is the [Unmet] of a search that found under wanted clusters of least items.
-func TooFewLarge(most, wanted int, least float64) error {
-	return Unmetf(most, "min_size cannot be met: no %d clusters were found that each have %.0f items; lower min_size, or ask for fewer", wanted, least)
-}
-
 func (u *Unmet) Error() string { return u.reason }

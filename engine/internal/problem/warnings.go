@@ -25,8 +25,3 @@ const NoStructure = "no cluster structure was found"
 
 // OneCluster words the warning that there is one cluster for the given reason.
 func OneCluster(reason string) string { return reason + ", so there is one cluster" }
-
-// GivenUp words the warning that min_size took some of the groups that were found.
-func GivenUp(small, found int) string {
-	return fmt.Sprintf("%d of the %d groups that were found are under min_size: their items joined a cluster that they touch, or are outliers", small, found)
-}

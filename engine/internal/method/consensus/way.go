@@ -3,8 +3,6 @@ package consensus
 import (
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/sqlcluster/sqlcluster/engine/internal/jitter"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/dense"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
@@ -56,9 +54,9 @@ func (w *way) solution(f *fuzzy) (s *problem.Solution, number []int32, err error
 	}
 	f.weights = membership.Matrix{}
 	if s.Adopt(m, p.N); w.sources != nil {
-		least, k := max(1, p.Opts.LeastSize(floats.Sum(p.Count))), 0
+		k := 0
 		for c, size := range s.Sizes(p) {
-			if number[c] = -1; size >= least {
+			if number[c] = -1; size > 0 {
 				number[c], k = int32(k), k+1
 			}
 		}

@@ -1,6 +1,6 @@
 // Package macrostate is the default method (Korenblum and Shalloway 2003; White
 // and Shalloway 2009). It has the rule that select= names find the clusters, and
-// adds what every rule shares: pruning, recursion and the transition rates.
+// adds what every rule shares: pruning, sizes, recursion and the transition rates.
 package macrostate
 
 import (
@@ -8,6 +8,7 @@ import (
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/kernel"
 	"github.com/sqlcluster/sqlcluster/engine/internal/method/consensus"
+	"github.com/sqlcluster/sqlcluster/engine/internal/method/sizes"
 	"github.com/sqlcluster/sqlcluster/engine/internal/papers/gap"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 	"github.com/sqlcluster/sqlcluster/engine/internal/weights"
@@ -41,8 +42,12 @@ type Method struct{}
 func (Method) Fit(p *problem.Problem) (*problem.Solution, error) {
 	q := *p
 	q.Opts.Tree = p.Opts.Tree && p.Opts.Depth <= 1
+	q.Opts.MinSize, q.Opts.MinShare = 0, 0 // the search knows nothing of sizes
 	a, err := analyse(&q)
 	if err != nil {
+		return nil, err
+	}
+	if a.Solution, err = sizes.Impose(a.p, a.net, a.Solution); err != nil {
 		return nil, err
 	}
 	if p.Opts.Depth > 1 && a.K > 1 {

@@ -26,12 +26,7 @@ func dense(p *problem.Problem) (groups, error) {
 	if len(nodes) == 0 {
 		return g, nil
 	}
-	bytes := 24 * int64(p.N)
-	if p.Points != nil {
-		bytes += 4 * int64(len(p.Points.X)+len(p.Points.Rest))
-	} else {
-		bytes += 12 * int64(len(p.Edges.To))
-	}
+	bytes := p.Bytes()
 	p.Env.Held += bytes
 	defer func() { p.Env.Held -= bytes }()
 	if err := p.Env.Fits("the core rows", 0); err != nil {

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/kernel/neighbors"
+	"github.com/sqlcluster/sqlcluster/engine/internal/method/sizes"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/membership"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
@@ -44,7 +45,7 @@ func Fit(p *problem.Problem) (*problem.Solution, error) {
 	if recall < soundRecall {
 		s.Warnings.Addf("the rows vary in so many directions that the search joined only about %.0f%% of the pairs within the radius", 100*recall)
 	}
-	least, number := p.Opts.LeastSize(floats.Sum(p.Count)), make([]int32, count)
+	least, number := p.Bounds.Least, make([]int32, count)
 	for c, size := range graph.Group(label, count).Sum(p.Count) {
 		if number[c] = -1; size >= least {
 			number[c] = int32(s.K)
@@ -56,7 +57,13 @@ func Fit(p *problem.Problem) (*problem.Solution, error) {
 			label[v] = number[c]
 		}
 	}
+	uncut := s.K
+	if s.K, err = divide(p, label, s.K); err != nil {
+		return nil, err
+	}
 	switch {
+	case s.K > uncut:
+		s.Warnings.Add("some groups are over max_size and were cut into compact parts, so items within the radius may be in different clusters")
 	case count == 0:
 		s.Warnings.Addf("no item has min_neighbors=%d items within the radius, so every item is an outlier", p.Opts.MinNeighbors)
 	case s.K == 0:
@@ -73,6 +80,24 @@ func Fit(p *problem.Problem) (*problem.Solution, error) {
 	}
 	s.Adopt(membership.FromLabels(s.K, label), p.N)
 	return s, nil
+}
+
+// divide cuts those of k groups that are over max_size, and returns their new number.
+func divide(p *problem.Problem, label []int32, k int) (int, error) {
+	if math.IsInf(p.Bounds.Most, 1) {
+		return k, nil
+	}
+	var alike *graph.Graph
+	if g := p.Edges; g != nil {
+		if err := p.Env.Fits("the graph", 2*p.Bytes()); err != nil {
+			return 0, err
+		}
+		alike = &graph.Graph{N: g.N, Start: g.Start, To: g.To, W: make([]float64, len(g.W))}
+		for e, distance := range g.W {
+			alike.W[e] = math.Exp(-distance / p.Radius)
+		}
+	}
+	return sizes.Divide(p, alike, label, k)
 }
 
 // groups is a partition of the nodes, in which an outlier has the label −1.
