@@ -152,3 +152,14 @@ func TestTheRuleOfARadiusIsSaid(t *testing.T) {
 	f.contains(f.ok("t.csv", ".cluster radius=2 min_neighbors=5"), "each from a row that has min_neighbors=5")
 	f.contains(f.ok("t.csv", ".cluster radius=8 linkage=average"), "2 clusters", "the mean distance between their rows is at most radius=8")
 }
+
+func TestABackgroundAndABoundOnSizeAreSaid(t *testing.T) {
+	f := newFolder(t, table("x,y", 600, func(i int, random *rand.Rand) string {
+		if i < 300 {
+			return near(float64(25+i%2*50), 2, random)[1:]
+		}
+		return fmt.Sprintf("%.2f,%.2f", 100*random.Float64(), 100*random.Float64())
+	}))
+	f.contains(f.ok("t.csv", ".cluster outliers=background"), "2 clusters", "rows of background (")
+	f.contains(f.ok("t.csv", ".cluster max_size=30%"), "None may be larger than max_size=30%")
+}
