@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/bits"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/space"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
@@ -18,6 +20,9 @@ type clouds struct {
 	centre  []float64 // Dim to a group
 	// budget is the most pairs that are measured between two groups.
 	budget int
+	// lowest is the least ratio yet of a mean to its root mean square. It stands for a bound once no trials are left.
+	lowest float64
+	trials int
 }
 
 type cloud struct {
@@ -28,8 +33,11 @@ type cloud struct {
 
 func newClouds(p *problem.Problem) *clouds {
 	// A small table can afford every pair. In many dimensions distances vary little, and a few tell their mean.
-	const fewestPairs, eachGroup, allGroups = 32, 1 << 10, 1 << 28
-	return &clouds{p: p, angular: p.Angular(), budget: max(fewestPairs, max(eachGroup, allGroups/p.N)/max(p.Points.Dim, 1))}
+	const fewestPairs, eachGroup, allGroups, trials = 32, 1 << 10, 1 << 28, 2000
+	return &clouds{
+		p: p, angular: p.Angular(), lowest: math.Inf(1), trials: max(trials, allGroups/p.N),
+		budget: max(fewestPairs, max(eachGroup, allGroups/p.N)/max(p.Points.Dim, 1)),
+	}
 }
 
 // fill makes a group of each node, when the first is measured.
@@ -62,41 +70,64 @@ func (c *clouds) centres(groups []int32) *space.Points {
 
 // between returns the distance between two centres, and the square of the Euclidean one.
 func (c *clouds) between(a, b int32) (distance, square float64) {
-	theirs := c.centreOf(b)
-	for d, x := range c.centreOf(a) {
-		distance, square = distance+math.Abs(x-theirs[d]), square+(x-theirs[d])*(x-theirs[d])
-	}
-	if c.p.Points.Manhattan {
-		return distance, square
+	own, theirs := c.centreOf(a), c.centreOf(b)
+	if square = squareBetween(own, theirs); c.p.Points.Manhattan {
+		return floats.Distance(own, theirs, 1), square
 	}
 	return math.Sqrt(square), square
 }
 
-// mean returns the mean distance between two groups or, if that is surely over the bound, some other figure that is.
-//
-// The mean square follows from the centres and the spreads. So where the pairs are too many, a
-// sample of them need only give the ratio of the mean to the root mean square, which varies little.
+// squareBetween keeps four sums, so that none waits for the one before.
+func squareBetween(a, b []float64) float64 {
+	var s0, s1, s2, s3 float64
+	for ; len(a) >= 4 && len(b) >= 4; a, b = a[4:], b[4:] {
+		d0, d1, d2, d3 := a[0]-b[0], a[1]-b[1], a[2]-b[2], a[3]-b[3]
+		s0, s1, s2, s3 = s0+d0*d0, s1+d1*d1, s2+d2*d2, s3+d3*d3
+	}
+	for d, x := range a {
+		s0 += (x - b[d]) * (x - b[d])
+	}
+	return s0 + s1 + s2 + s3
+}
+
+// mean returns the mean distance between two groups or, if that is over the bound, perhaps some other figure that is.
+// The distance between the centres is less than the mean, and the mean square follows from it and the spreads.
 func (c *clouds) mean(a, b int32, bound float64) (mean float64, measured bool) {
 	if c.groups == nil {
 		c.fill()
 	}
-	points, first, second := c.p.Points, &c.groups[a], &c.groups[b]
+	first, second := &c.groups[a], &c.groups[b]
 	distance, square := c.between(a, b)
 	square += first.spread + second.spread
-	pairs := len(first.nodes) * len(second.nodes)
+	pairs, root := len(first.nodes)*len(second.nodes), math.Sqrt(square)
 	switch {
 	case c.angular:
 		return square, true
-	case pairs == 1 || distance > bound:
+	case pairs == 1 || distance > bound || root == 0:
 		return distance, pairs == 1
+	case c.trials <= 0 && c.lowest*root > bound:
+		return c.lowest * root, false
 	case pairs <= c.budget:
-		for _, i := range first.nodes {
-			for _, j := range second.nodes {
-				mean += c.p.Count[i] * c.p.Count[j] * points.Precisely(int(i), points, int(j))
-			}
-		}
-		return mean / (first.rows * second.rows), true
+		mean = c.exactly(first, second)
+	default:
+		mean = max(distance, root*c.ratio(first, second))
 	}
+	c.lowest, c.trials = min(c.lowest, mean/root), c.trials-1
+	return mean, true
+}
+
+func (c *clouds) exactly(first, second *cloud) (mean float64) {
+	for _, i := range first.nodes {
+		for _, j := range second.nodes {
+			mean += c.p.Count[i] * c.p.Count[j] * c.p.Points.Precisely(int(i), c.p.Points, int(j))
+		}
+	}
+	return mean / (first.rows * second.rows)
+}
+
+// ratio is that of the mean distance to the root mean square, in a sample of the pairs. It varies far less than the mean.
+func (c *clouds) ratio(first, second *cloud) float64 {
+	points, mean := c.p.Points, 0.0
 	euclidean, rows, squares := *points, 0.0, 0.0
 	euclidean.Manhattan = false
 	for at := range uint64(c.budget) {
@@ -111,9 +142,9 @@ func (c *clouds) mean(a, b int32, bound float64) (mean float64, measured bool) {
 		rows, squares = rows+weight, squares+weight*d*d
 	}
 	if squares == 0 {
-		return distance, true
+		return 1
 	}
-	return max(distance, mean/rows*math.Sqrt(square/(squares/rows))), true
+	return mean / math.Sqrt(rows*squares)
 }
 
 func (c *clouds) merge(a, b int32) {
