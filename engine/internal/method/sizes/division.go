@@ -1,7 +1,6 @@
 package sizes
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -178,28 +177,40 @@ func (d *division) redraw(a, b *part) bool {
 // mend moves and swaps single nodes until every part meets the bounds, and reports whether they do.
 // Only nodes of unequal size leave it anything to do.
 func (d *division) mend() bool {
+	// Swaps close a gap ever more slowly, so two parts have only a few.
+	const mostTrades = 16
 	for _, a := range d.parts {
 		if d.excess(a.amount) == 0 {
 			continue
 		}
-		others := slices.DeleteFunc(slices.Clone(d.parts), func(b *part) bool { return b == a })
-		slices.SortStableFunc(others, func(x, y *part) int {
-			return cmp.Compare(floats.Distance(a.centre, x.centre, 2), floats.Distance(a.centre, y.centre, 2))
-		})
-		for moved := true; d.excess(a.amount) > 0; {
-			if !moved || d.p.Env.Err() != nil {
+		var others []keyed
+		for c, b := range d.parts {
+			if b != a && d.canTrade(a, b) {
+				others = append(others, keyed{floats.Distance(a.centre, b.centre, 2), int32(c)})
+			}
+		}
+		slices.SortFunc(others, byKey)
+		for at, trades := 0, 0; d.excess(a.amount) > 0; {
+			if at == len(others) || d.p.Env.Err() != nil {
 				return false
 			}
-			moved = slices.ContainsFunc(others, func(b *part) bool { return d.trade(a, b) })
+			if trades++; trades > mostTrades || !d.trade(a, d.parts[others[at].node]) {
+				at, trades = at+1, 0
+			}
 		}
 	}
 	return true
 }
 
+// canTrade says that b has the room, or the items to spare, that a lacks.
+func (d *division) canTrade(a, b *part) bool {
+	return a.load > d.Most && b.load < d.Most || a.worth < d.Least && b.worth > d.Least
+}
+
 // trade brings a nearer to the bounds, and b no farther, by the cheapest moves of nodes between them or
 // else by one swap. It reports whether it could.
 func (d *division) trade(a, b *part) bool {
-	if a.load > d.Most && b.load >= d.Most || a.load <= d.Most && b.worth <= d.Least {
+	if !d.canTrade(a, b) {
 		return false
 	}
 	// Each list has first the nodes that are the least out of place in the other part.
