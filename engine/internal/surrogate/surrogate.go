@@ -1,11 +1,11 @@
 // Package surrogate tests whether some rows are one cloud.
 //
 // A surrogate is a single cloud that is otherwise like the rows: it has their covariance,
-// and each of its columns has their distribution with any dips filled in. It is drawn by
-// imposing the two in turn on Gaussian noise, as Schreiber and Schmitz (1996) do for time
+// and its columns and its distances from the centre have their distributions, with any dips filled in. It is drawn by
+// imposing these in turn on Gaussian noise, as Schreiber and Schmitz (1996) do for time
 // series. The rows are more than one cloud if k-means fits them better than it fits the
-// surrogates, as in the gap statistic (Tibshirani, Walther and Hastie 2001). So skew, correlation
-// and flat or heavy tails are no evidence, and the bar suits any number of rows.
+// surrogates, as in the gap statistic (Tibshirani, Walther and Hastie 2001). So skew, correlation,
+// flat or heavy tails and rows of one length are no evidence, and the bar suits any number of rows.
 package surrogate
 
 import (
@@ -77,16 +77,25 @@ func evenly(rows []int32) []int32 {
 // model is what surrogates share with the rows.
 type model struct {
 	columns [][]float64  // the sorted values of each
+	radii   []float64    // the sorted lengths of the rows
 	colour  dense.Matrix // the root of the scatter matrix
 }
 
 func modelOf(x dense.Matrix) *model {
-	m, columns := &model{colour: power(x, 0.5)}, dense.Transpose(x)
+	m, columns := &model{colour: power(x, 0.5), radii: unimodal(slices.Sorted(slices.Values(lengths(x))))}, dense.Transpose(x)
 	for a := range x.Cols {
 		slices.Sort(columns.Row(a))
 		m.columns = append(m.columns, unimodal(columns.Row(a)))
 	}
 	return m
+}
+
+func lengths(x dense.Matrix) []float64 {
+	lengths := make([]float64, x.Rows)
+	for i := range lengths {
+		lengths[i] = floats.Norm(x.Row(i), 2)
+	}
+	return lengths
 }
 
 // power returns a power of the scatter matrix of centred rows.
@@ -117,6 +126,11 @@ func (m *model) draw(rng *rand.Rand) dense.Matrix {
 			for rank, i := range order {
 				y.Row(i)[a] = values[rank]
 			}
+		}
+		radii := lengths(y)
+		floats.Argsort(radii, order)
+		for rank, i := range order {
+			floats.Scale(m.radii[rank]/(radii[rank]+1e-300), y.Row(i))
 		}
 	}
 }
