@@ -11,41 +11,34 @@ import (
 	"github.com/sqlcluster/sqlcluster/engine/internal/tuning"
 )
 
-// Size says which branches are clusters. Any other is a chip, whose leaves go to the clusters that they are closest to.
-type Size struct {
-	// Least is the fewest items of a cluster. A branch that is far smaller than the
-	// mean cluster is a chip too, unless there would be too few clusters without it.
-	Least float64
-	// Parts says that the parts which the tree keeps need only have Least.
-	Parts bool
-}
+// Parts says what becomes of the small parts that a tree keeps.
+type Parts bool
 
-// Cut returns the cluster of each row, among k if the tree has as many, and their number.
-func (t *Tree) Cut(k int, size Size) (label []int32, count int) {
-	least := max(size.Least, tuning.Chip*floats.Sum(t.Items)/float64(k))
-	kept := least
-	if size.Parts {
-		kept = size.Least
-	}
-	if label, count = t.split(k, kept, least); count < k {
-		label, count = t.split(k, size.Least, size.Least)
+// With KeepParts each is a cluster, however small. With JoinParts it is a chip like any other.
+const KeepParts, JoinParts Parts = true, false
+
+// Cut returns the cluster of each row, among k if the tree has as many, and their number. A branch that is far smaller than
+// the mean cluster is a chip, whose leaves go to the clusters that they are closest to, unless there would be too few without it.
+func (t *Tree) Cut(k int, parts Parts) (label []int32, count int) {
+	if label, count = t.split(k, tuning.Chip*floats.Sum(t.Items)/float64(k), parts); count < k {
+		label, count = t.split(k, 0, parts)
 	}
 	t.placeChips(label)
 	if t.Within != nil {
-		t.refine(label, count, size.Least)
+		t.refine(label, count)
 	}
 	return graph.Gather(label, t.Of), count
 }
 
 // split undoes merges from the top until there are k clusters. A chip's leaves get the complement
-// of the cluster that they were split from. A kept part must have kept items, and any other branch other.
-func (t *Tree) split(k int, kept, other float64) (label []int32, count int) {
+// of the cluster that they were split from. A cluster has at least so many items.
+func (t *Tree) split(k int, items float64, parts Parts) (label []int32, count int) {
 	label, count = make([]int32, len(t.Mass)), 1
 	whole := []bool{false} // clusters whose two sides were both too small
 	for _, m := range slices.Backward(t.merges) {
-		c, least := label[m.a], other
-		if m.kept {
-			least = kept
+		c, least := label[m.a], items
+		if m.kept && parts == KeepParts {
+			least = 0
 		}
 		label[m.b] = c
 		switch first, second := m.items[0] >= least, m.items[1] >= least; {
@@ -104,8 +97,8 @@ func (t *Tree) placeChips(label []int32) {
 }
 
 // refine mends the early merges that linkage cannot take back. A consensus is an inner
-// product, so this is a few steps of kernel k-means. It stops before a cluster would get too small.
-func (t *Tree) refine(label []int32, k int, least float64) {
+// product, so this is a few steps of kernel k-means. It stops before a cluster would be emptied.
+func (t *Tree) refine(label []int32, k int) {
 	const steps = 3
 	pull, next := make([]float64, len(label)*k), make([]int32, len(label))
 	for range steps {
@@ -131,8 +124,7 @@ func (t *Tree) refine(label []int32, k int, least float64) {
 				}
 			}
 		}
-		smallest := floats.Min(graph.Group(next, k).Sum(t.Items))
-		if smallest == 0 || smallest < least || slices.Equal(next, label) {
+		if floats.Min(graph.Group(next, k).Sum(t.Items)) == 0 || slices.Equal(next, label) {
 			return
 		}
 		copy(label, next)

@@ -59,7 +59,7 @@ func TestLinkIsAverageLinkage(t *testing.T) {
 		leaves, full := random(seed, n, float64(seed%3)/2)
 		linked, want := sampletest.Must(tree.Link(work.Background(), leaves)), graph.Nodes(n)
 		for k := n; k > 0; k-- {
-			got, count := linked.Cut(k, tree.Size{})
+			got, count := linked.Cut(k, tree.JoinParts)
 			if graph.Renumber(got); count != k || !slices.Equal(got, want) {
 				t.Fatalf("seed %d, k=%d: got %v, want %v", seed, k, got, want)
 			}
@@ -68,7 +68,7 @@ func TestLinkIsAverageLinkage(t *testing.T) {
 	}
 }
 
-func TestKeptPartsAndLeastSizesHold(t *testing.T) {
+func TestKeptPartsHold(t *testing.T) {
 	const n, parts = 60, 4
 	for seed := range uint64(30) {
 		leaves, _ := random(seed, n, float64(seed%3)/10)
@@ -78,13 +78,9 @@ func TestKeptPartsAndLeastSizesHold(t *testing.T) {
 		}
 		linked := sampletest.Must(tree.Link(work.Background(), leaves, part))
 		for k := 1; k <= 20; k++ {
-			label, count := linked.Cut(k, tree.Size{Parts: true})
+			label, count := linked.Cut(k, tree.KeepParts)
 			if _, pieces := tree.Meet(label, part); count != k || pieces != max(k, parts) {
 				t.Fatalf("seed %d, k=%d: %d clusters make %d pieces of the parts", seed, k, count, pieces)
-			}
-			label, count = linked.Cut(k, tree.Size{Least: 400})
-			if sizes := graph.Group(label, count).Sum(leaves.Items); floats.Min(sizes) < 400 || floats.Sum(sizes) != 100*n || count < min(k, parts) {
-				t.Fatalf("seed %d, k=%d: sizes %v", seed, k, sizes)
 			}
 		}
 	}
@@ -110,7 +106,7 @@ func TestTheConsensusOfNoisyPartitionsIsTheirSource(t *testing.T) {
 		drawn := enginetest.DrawBlobs(1, rows, 4, 2, 12)
 		e := noisy(sampletest.Truth(drawn), 4, func(int32) float64 { return 0.3 })
 		c := sampletest.Must(tree.Gather(work.Background(), sampletest.Of(drawn), e, make([]int32, rows), 4))
-		label, k := sampletest.Must(tree.Link(work.Background(), c.Leaves)).Cut(4, tree.Size{})
+		label, k := sampletest.Must(tree.Link(work.Background(), c.Leaves)).Cut(4, tree.JoinParts)
 		want := 0.0
 		for _, p := range e {
 			want += p.Weight * drawn.Agreement(p.Label)

@@ -35,6 +35,15 @@ const (
 	MostPolished = 20
 )
 
+// The weights of a table or a network.
+const (
+	// Reach is the strength of a node's links to the cores, over that of its links to its
+	// neighbours. More trusts the model of whole clusters, and less follows their shape.
+	Reach = 1
+	// Convex is the share of a basin's rows that must be nearest to one of its own centres, for centres to describe it.
+	Convex = 0.95
+)
+
 // With k given, a proposal weighs exp(Likelihood × its log density per row), times its silhouette and its
 // cohesion to the power Cohesion. Higher values trust the best proposal, and lower ones
 // their consensus. A network has no density, and modularity to the power Modularity instead.
@@ -55,9 +64,11 @@ const (
 	// Chip is the share of a mean cluster's rows below which a branch is no cluster, unless a gap parts it.
 	// More loses small classes, and less spends clusters on pockets.
 	Chip = 0.05
-	// Step is the ratio of the numbers of clusters at neighbouring levels, where the
-	// data prefers none. Leeway is the deviation of its logarithm.
-	Step, Leeway = 2.3, 0.5
+	// Coarser and Finer are the ratios of the numbers of clusters at neighbouring levels,
+	// where the data prefers none. Leeway is the deviation of their logarithms.
+	Coarser, Finer, Leeway = 3, 2, 0.7
+	// There are up to Levels on each side of the answer, and Differs is the least ratio between two.
+	Levels, Differs = 3, 1.3
 	// Rival is the share of the best score from which another level counts as supported.
 	Rival = 0.8
 	// Likeness is the power of its agreement by which a partition counts towards stability. With more, a few decide.
@@ -69,7 +80,7 @@ const (
 // The test for one cloud. Lower bars find more faint structure, and split more single clouds.
 const (
 	// Sigmas is by how many deviations a table must be more clustered than its surrogates.
-	Sigmas = 3
+	Sigmas = 2
 	// Faint is the strength of a valley in a shape from which the ensemble takes a second look. Less costs time.
 	Faint = 0.4
 	// Saving is the share of its own description that a partition of a network must save.

@@ -5,33 +5,32 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/membership"
+	"github.com/sqlcluster/sqlcluster/engine/internal/tuning"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 
-const (
-	// mostSweeps bounds the passes over the rims, which stop once no weight moves by settled.
-	mostSweeps, settled = 60, 0.003
-	// mostWeights is the clusters in which a node keeps a weight. In many dimensions a
-	// walk may end in any of hundreds, each with a chance that says nothing.
-	mostWeights = 8
-)
+// mostSweeps bounds the passes over the rims, which stop once no weight moves by settled.
+const mostSweeps, settled = 60, 0.003
 
-// absorb gives each node the chances that a walk from it ends in each core.
-// That is the limit of the weights that [minimize] finds, as the rims get
-// lighter, and it needs only the few clusters near each node.
-func absorb(env *work.Env, g *graph.Graph, label, core []int32, k int) (membership.Matrix, error) {
+// absorb gives each node the chances that a walk from it ends in each core. Those span the
+// slowest eigenvectors of a diffusion whose cores hold all the mass, and are the least uncertain
+// weights in their span. So they are what [minimize] would find, at a cost that needs only the few clusters near each node.
+func absorb(env *work.Env, p Partition, core []int32) (membership.Matrix, error) {
 	var free []int32
-	place := make([]int, g.N) // in free
+	place := make([]int, p.Graph.N) // in free
 	for v, c := range core {
 		if c < 0 {
 			place[v], free = len(free), append(free, int32(v))
 		}
 	}
-	rims := membership.NewSparse(k, len(free))
+	rims := membership.NewSparse(p.K, len(free))
 	for _, v := range free {
-		rims.Append(label[v:v+1], []float64{1})
+		if p.Posterior != nil {
+			rims.Append(p.Posterior.Row(int(v)))
+		} else {
+			rims.Append(p.Label[v:v+1], []float64{1})
+		}
 	}
 	add := func(t *membership.Tally, v int32, factor float64) {
 		if core[v] >= 0 {
@@ -41,39 +40,33 @@ func absorb(env *work.Env, g *graph.Graph, label, core []int32, k int) (membersh
 		}
 	}
 	const piece = grain / 8
-	parts, moved := make([]membership.Matrix, work.Chunks(len(free), piece)), make([]float64, work.Chunks(len(free), piece))
+	moved := make([]float64, work.Chunks(len(free), piece))
 	for sweep := 0; sweep < mostSweeps && len(free) > 0 && (sweep == 0 || floats.Max(moved) > settled); sweep++ {
-		if err := env.Fits("the weights", 48*int64(len(rims.Values)+g.N)); err != nil {
+		if err := env.Fits("the weights", 48*int64(len(rims.Values)+p.Graph.N)); err != nil {
 			return rims, err
 		}
-		err := env.For(len(free), piece, func(lo, hi, _ int) {
-			var sum membership.Sum
-			t := membership.NewTally(k)
-			parts[lo/piece], moved[lo/piece] = membership.NewSparse(k, hi-lo), 0
+		next, err := membership.Collect(env, p.K, len(free), piece, func(lo, hi int, t *membership.Tally, keep func() *membership.Sum) {
+			moved[lo/piece] = 0
 			for _, v := range free[lo:hi] {
-				to, w := g.Row(int(v))
+				to, w := p.Graph.Row(int(v))
 				for e, j := range to {
 					add(t, j, w[e])
 				}
-				// A walk that may rest cannot swing between two nodes for ever.
-				add(t, v, floats.Sum(w)/8+1e-300)
-				sum.Reset()
-				for _, c := range t.Largest(mostWeights) {
-					sum.Add(c, t.Sums[c])
+				if degree := floats.Sum(w) + 1e-300; p.Posterior != nil {
+					t.AddRow(p.Posterior, int(v), tuning.Reach*degree)
+				} else { // a walk that may rest cannot swing between two nodes for ever
+					add(t, v, degree/8)
 				}
-				t.Reset()
-				sum.Normalize(membership.Least)
-				best := floats.MaxIdx(sum.Weights)
-				moved[lo/piece] = max(moved[lo/piece], math.Abs(sum.Weights[best]-rims.At(place[v], sum.Clusters[best])))
-				parts[lo/piece].Append(sum.Clusters, sum.Weights)
+				row := keep()
+				best := floats.MaxIdx(row.Weights)
+				moved[lo/piece] = max(moved[lo/piece], math.Abs(row.Weights[best]-rims.At(place[v], row.Clusters[best])))
 			}
 		})
-		if err != nil {
+		if rims = next; err != nil {
 			return rims, err
 		}
-		rims = membership.Concat(parts)
 	}
-	all := membership.NewSparse(k, g.N)
+	all := membership.NewSparse(p.K, p.Graph.N)
 	for v, c := range core {
 		if c >= 0 {
 			all.Append(core[v:v+1], []float64{1})

@@ -13,6 +13,8 @@ const (
 	// rim is the share of a cluster's nodes that stays outside its core. It gave
 	// the weights closest to the posteriors of Gaussian mixtures.
 	rim = 0.25
+	// wideRim is that share where every node has a posterior to hold it in place.
+	wideRim = 0.9
 	// A node whose margin is above sure is in the core in any case.
 	sure = 0.98
 	// walk is the number of steps for which a walk must stay in a cluster, where that is the margin.
@@ -21,8 +23,13 @@ const (
 
 // cores returns the label of each node that is deep in its cluster, and −1 for the rest.
 func cores(env *work.Env, p Partition) (core []int32, err error) {
-	margin := p.Margin
-	if margin == nil {
+	margin, rim, sure := p.Margin, rim, sure
+	if p.Posterior != nil {
+		margin, rim, sure = make([]float64, len(p.Label)), wideRim, 1
+		for v, c := range p.Label {
+			margin[v] = p.Posterior.At(v, c)
+		}
+	} else if margin == nil {
 		if margin, err = staying(env, p.Graph, p.Label, walk); err != nil {
 			return nil, err
 		}

@@ -30,7 +30,7 @@ func Shares(env *work.Env, p Partition) (membership.Matrix, error) {
 	if err != nil {
 		return membership.Matrix{}, err
 	}
-	return absorb(env, p.Graph, p.Label, core, p.K)
+	return absorb(env, p, core)
 }
 
 // Split divides the weight that each row has in a cluster among that cluster's children, in

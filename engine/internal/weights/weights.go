@@ -38,9 +38,9 @@ type Partition struct {
 	// Margin says how firmly each node is held: about 1 deep inside its cluster, and 0 at a boundary.
 	// If it is nil, the graph decides.
 	Margin []float64
-	// No cluster may be left with fewer than Least of the Items that the nodes hold.
-	Items []float64
-	Least float64
+	// Posterior, if not nil, gives the diffusion a longer reach: each node is also linked
+	// to the core of every cluster, in proportion to its posterior. It takes the place of Margin.
+	Posterior *membership.Matrix
 }
 
 // Of returns the weights of a partition, and whether their solvers converged.
@@ -50,20 +50,20 @@ func Of(env *work.Env, p Partition) (m membership.Matrix, converged bool, err er
 	}
 	env.Report("cores", 0)
 	core, err := cores(env, p)
-	for shrunk := true; shrunk && err == nil; {
-		if m, converged, err = fromCores(env, p, core); err != nil || p.Least <= 1 {
-			break
-		}
-		// A cluster that loses so much of its rim as to fall under the least size keeps all of it.
-		sizes := graph.Group(Labels(&m, p.Graph.N), p.K).Sum(p.Items)
-		shrunk = false
-		for v, c := range p.Label {
-			if sizes[c] < p.Least && core[v] < 0 {
-				core[v], shrunk = c, true
-			}
+	if err != nil {
+		return m, false, err
+	}
+	// Where links to the cores make every walk short, and where one eigenproblem
+	// cannot hold the clusters or tell them apart, the closed form serves.
+	if p.K <= membership.MostDense && p.Posterior == nil {
+		if m, converged, err = lumped(env, p, core); m.Values != nil || err != nil {
+			return m, converged, err
 		}
 	}
-	return m, converged, err
+	if m, err = absorb(env, p, core); err == nil && p.K <= membership.MostDense {
+		m = m.Pick(graph.Nodes(p.Graph.N))
+	}
+	return m, true, err
 }
 
 // Labels returns the strongest cluster of each of n rows, or −1.
@@ -73,19 +73,6 @@ func Labels(m *membership.Matrix, n int) []int32 {
 		label[v] = m.Strongest(v)
 	}
 	return label
-}
-
-// fromCores minimizes uncertainty. Where one eigenproblem cannot hold the clusters, or tell them apart, it takes the limit that [absorb] finds.
-func fromCores(env *work.Env, p Partition, core []int32) (m membership.Matrix, converged bool, err error) {
-	if p.K <= membership.MostDense {
-		if m, converged, err = lumped(env, p, core); m.Values != nil || err != nil {
-			return m, converged, err
-		}
-	}
-	if m, err = absorb(env, p.Graph, p.Label, core, p.K); err == nil && p.K <= membership.MostDense {
-		m = m.Pick(graph.Nodes(p.Graph.N))
-	}
-	return m, true, err
 }
 
 // lumped solves the diffusion whose states are first the core of each cluster, and then every other node.

@@ -59,7 +59,7 @@ const (
 	overwhelming = 100
 )
 
-func findBasins(ground *kernel.Ground, least float64, many bool) (b *basins, err error) {
+func findBasins(ground *kernel.Ground, many bool) (b *basins, err error) {
 	opts := &ground.Problem.Opts
 	b = &basins{label: ground.Island, k: int(slices.Max(ground.Island)) + 1, evidence: overwhelming}
 	if many {
@@ -67,8 +67,7 @@ func findBasins(ground *kernel.Ground, least float64, many bool) (b *basins, err
 			return nil, err
 		}
 		b.kind, b.label, b.k = numerous, b.pieces.Group, b.pieces.K
-		large := slices.DeleteFunc(graph.Group(b.label, b.k).Sum(ground.Terrain.Rows), func(items float64) bool { return items < least })
-		if least == 0 && max(len(large), opts.K, opts.MinK) <= problem.MostClusters {
+		if max(b.k, opts.K, opts.MinK) <= problem.MostClusters {
 			return nil, nil
 		}
 		return b, nil
@@ -90,7 +89,7 @@ func findBasins(ground *kernel.Ground, least float64, many bool) (b *basins, err
 		if b.kind == shape { // distance alone joins them best
 			most = cmp.Or(opts.K, opts.MaxK)
 		}
-		b.label, b.k = t.Cut(most, tree.Size{Parts: true})
+		b.label, b.k = t.Cut(most, tree.KeepParts)
 	} else if b.kind == table {
 		b.addSealed(ground)
 	}
@@ -191,10 +190,10 @@ func (b *basins) takeValleys(ground *kernel.Ground) (err error) {
 }
 
 // suffice says that the basins meet the options, and that no split within them could pass.
-func (b *basins) suffice(ground *kernel.Ground, least float64) bool {
+func (b *basins) suffice(ground *kernel.Ground) bool {
 	opts := &ground.Problem.Opts
 	switch {
-	case least > 1 || b.k == 1 && isPiles(ground):
+	case b.k == 1 && isPiles(ground):
 		return false
 	case opts.K > 0:
 		return b.k == opts.K && (b.kind == shape || b.kind == numerous)

@@ -46,16 +46,15 @@ const fewSegments = 3
 
 // choose reads the tree. Its answer is the best level, less the splits of any basin that is one cloud.
 // Only where that breaks a bound, or k is given, is another level taken.
-func (e *ensemble) choose(least float64) (c choice, err error) {
+func (e *ensemble) choose() (c choice, err error) {
 	opts, basin := &e.ground.Problem.Opts, e.rows(e.basins.label)
-	size, wanted := tree.Size{Least: least, Parts: true}, max(opts.K, opts.MinK)
-	t, err := e.link(e.Scales, wanted, basin)
+	t, err := e.link(e.Scales, max(opts.K, opts.MinK), basin)
 	if err != nil {
 		return c, err
 	}
-	best := t.level(e.basins.k, size)
+	best := t.level(e.basins.k, tree.KeepParts)
 	if e.basins.kind != numerous {
-		if c.levels, err = t.survey(e.ground.Problem.Env, max(2, best.k), e.most(), size, anyK); err != nil {
+		if c.levels, err = t.survey(e.ground.Problem.Env, max(2, best.k), e.most(), tree.KeepParts, anyK); err != nil {
 			return c, err
 		}
 	}
@@ -65,7 +64,7 @@ func (e *ensemble) choose(least float64) (c choice, err error) {
 			return c, err
 		}
 	}
-	if best.k == 1 && isPiles(e.ground) && least <= floats.Min(e.sample.Items) {
+	if best.k == 1 && isPiles(e.ground) {
 		best = level{k: len(basin), cut: graph.Nodes(len(basin))}
 	}
 	c.natural = best.k
@@ -75,13 +74,12 @@ func (e *ensemble) choose(least float64) (c choice, err error) {
 			return c, err
 		}
 		// Small islands get only the clusters that the large groups do not need.
-		size.Parts = opts.K >= c.natural
-		best = t.level(opts.K, size)
+		best = t.level(opts.K, opts.K >= c.natural)
 	case best.k < opts.MinK:
 		few := near(float64(max(opts.MinK, fewSegments)))
-		best = bestOf(c.levels, within(opts.MinK, opts.MaxK, few), t.level(opts.MinK, size))
+		best = bestOf(c.levels, within(opts.MinK, opts.MaxK, few), t.level(opts.MinK, tree.KeepParts))
 	case best.k > opts.MaxK && whole.k >= opts.MaxK:
-		best = t.level(opts.MaxK, tree.Size{Least: least})
+		best = t.level(opts.MaxK, tree.JoinParts)
 	case best.k > opts.MaxK:
 		if best, _, err = e.prune(t, bestOf(c.levels, within(0, opts.MaxK, anyK), whole)); err != nil {
 			return c, err
@@ -98,7 +96,11 @@ func (e *ensemble) atK(t *grown, basin []int32, basins int, split float64) (_ *g
 	p, given, share := e.ground.Problem, e.Given, tuning.Given
 	// Within one cloud every border is as good as another, and only the most compact recurs.
 	// A table must be within one deviation of a cloud, as faint groups are often missed there.
-	if e.sample.View != nil && p.Opts.K > basins && (split < 1.0/tuning.Sigmas || split < 1 && e.basins.kind == shape) {
+	clouds := split < 1.0/tuning.Sigmas
+	if e.basins.kind == shape { // curves are better parted at a neck, however faint
+		clouds = split < 1 && (basins == 1 || !isCurved(e.ground, e.basins.slow))
+	}
+	if e.sample.View != nil && p.Opts.K > basins && clouds {
 		share = 0.9 // the rest only settles what it leaves open
 		if given, err = propose.Segments(p.Env, e.sample, basin, p.Opts.K); err != nil {
 			return nil, err
@@ -143,8 +145,8 @@ func (e *ensemble) stability(t *grown, l level) []float64 {
 }
 
 // level cuts the tree into k clusters, or as many as it has.
-func (t *grown) level(k int, size tree.Size) (l level) {
-	l.cut, l.k = t.Cut(k, size)
+func (t *grown) level(k int, parts tree.Parts) (l level) {
+	l.cut, l.k = t.Cut(k, parts)
 	if l.score = 1; t.consensus != nil && l.k > 1 {
 		l.score = max(0, t.consensus.Agreement(l.cut, l.k)) * t.sample.Separation(l.cut, l.k)
 	}
@@ -172,7 +174,7 @@ func within(lo, hi int, p prior) prior {
 }
 
 // survey scores the levels from lo to hi clusters: in steps of a twelfth, and then each one around the best.
-func (t *grown) survey(env *work.Env, lo, hi int, size tree.Size, p prior) (levels []level, err error) {
+func (t *grown) survey(env *work.Env, lo, hi int, parts tree.Parts, p prior) (levels []level, err error) {
 	const fineness = 12
 	var ks []int
 	for k := lo; k <= hi; k += 1 + (k-lo)/fineness {
@@ -180,7 +182,7 @@ func (t *grown) survey(env *work.Env, lo, hi int, size tree.Size, p prior) (leve
 	}
 	score := func(ks []int) {
 		scored := make([]level, len(ks))
-		err = env.For(len(ks), 1, func(at, _, _ int) { scored[at] = t.level(ks[at], size) })
+		err = env.For(len(ks), 1, func(at, _, _ int) { scored[at] = t.level(ks[at], parts) })
 		levels = append(levels, scored...)
 	}
 	if score(ks); err == nil && len(ks) > 0 {

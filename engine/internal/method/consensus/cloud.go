@@ -100,7 +100,7 @@ func (e *ensemble) cloudTest(t *grown, l level) (func(rows []int32) (evidence fl
 // valleys returns the strength of the weakest valley around each cluster of a level.
 func (e *ensemble) valleys(l level) ([]float64, error) {
 	strengths := make([]float64, l.k)
-	label, _, err := e.extend(e.basins.label, nil, l.cut, l.k, 0)
+	label, _, err := e.extend(e.basins.label, nil, l.cut, l.k)
 	if err != nil {
 		return strengths, err
 	}

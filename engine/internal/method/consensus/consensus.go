@@ -21,30 +21,29 @@ type answer struct {
 	margin []float64
 }
 
-// search finds the clusters of a ground, each of at least so many items.
-// With many set it looks for over a hundred, and returns nil if there are not.
-func search(ground *kernel.Ground, least float64, many bool) (a *answer, err error) {
+// search finds the clusters of a ground. With many set it looks for over a hundred, and returns nil if there are not.
+func search(ground *kernel.Ground, many bool) (a *answer, err error) {
 	a = &answer{ground: ground}
-	if a.basins, err = findBasins(ground, least, many); a.basins == nil || err != nil {
+	if a.basins, err = findBasins(ground, many); a.basins == nil || err != nil {
 		return nil, err
 	}
-	if a.basins.suffice(ground, least) {
+	if a.basins.suffice(ground) {
 		a.choice, a.label, a.margin = a.basins.choice(), a.basins.label, a.basins.margin
 		return a, nil
 	}
 	if a.ensemble, err = drawEnsemble(ground, a.basins); err != nil {
 		return nil, err
 	}
-	if a.choice, err = a.ensemble.choose(least); err != nil {
+	if a.choice, err = a.ensemble.choose(); err != nil {
 		return nil, err
 	}
-	a.label, a.margin, err = a.ensemble.extend(a.basins.label, a.basins.margin, a.cut, a.k, least)
+	a.label, a.margin, err = a.ensemble.extend(a.basins.label, a.basins.margin, a.cut, a.k)
 	return a, err
 }
 
 // K is the number of clusters that the default would choose, for the methods that find their own weights.
 func K(p *problem.Problem, net *kernel.Network) (k int, spectrum []problem.Candidate, warnings []string, err error) {
-	a, err := search(kernel.GroundOf(p, net), 0, false)
+	a, err := search(kernel.GroundOf(p, net), false)
 	if err != nil {
 		return 0, nil, nil, err
 	}

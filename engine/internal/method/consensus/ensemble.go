@@ -4,8 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/sqlcluster/sqlcluster/engine/internal/kernel"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/dense"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
@@ -48,7 +46,7 @@ func drawEnsemble(ground *kernel.Ground, b *basins) (e *ensemble, err error) {
 		slow = append(slow, b.slow.Labels(c, e.sample.Node))
 	}
 	k := p.Opts.K
-	if k == 1 || b.suffice(ground, p.Opts.LeastSize(floats.Sum(p.Count))) {
+	if k == 1 || b.suffice(ground) {
 		k = 0 // only the other levels are wanted
 	}
 	scales := tuning.Scales
@@ -124,8 +122,8 @@ func (t *grown) stability(cut []int32, k int) []float64 {
 
 // extend carries a cut of the sample to every node, within the parts of a coarser
 // partition. On a table, a mixture redraws the borders inside each part. It gives the margins
-// too, which are at most the part's own. A cluster that it would leave under least items keeps its rows.
-func (e *ensemble) extend(parent []int32, parentMargin []float64, cut []int32, k int, least float64) (label []int32, margin []float64, err error) {
+// too, which are at most the part's own.
+func (e *ensemble) extend(parent []int32, parentMargin []float64, cut []int32, k int) (label []int32, margin []float64, err error) {
 	s, env := e.sample, e.ground.Problem.Env
 	if s.View == nil {
 		return cut, nil, nil
@@ -160,11 +158,11 @@ func (e *ensemble) extend(parent []int32, parentMargin []float64, cut []int32, k
 			return nil, nil, err
 		}
 	}
-	// A mixture can also drain a cluster that it does not suit.
+	// A mixture can drain a cluster that it does not suit.
 	const drained = 0.25
 	before, after := graph.Group(cut, k).Sum(s.Items), graph.Group(e.rows(label), k).Sum(s.Items)
 	for c := range k {
-		if after[c] < max(least, drained*before[c]) {
+		if after[c] < drained*before[c] {
 			for at, v := range s.Node {
 				if label[v] != cut[at] {
 					label[v], margin[v] = cut[at], 0

@@ -95,7 +95,7 @@ func solve(p *problem.Problem, net *kernel.Network, copies *jitter.Copies, many 
 	}
 	p.Env.Held += held
 	defer func() { p.Env.Held -= held }()
-	f, err := weigh(ground, 0, many, true)
+	f, err := weigh(ground, many)
 	if f == nil || err != nil {
 		return nil, nil, err
 	}

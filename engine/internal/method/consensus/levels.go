@@ -14,12 +14,6 @@ import (
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 
-// mostLevels is how many levels there may be on each side of the answer.
-const mostLevels = 3
-
-// differs is the least ratio of the numbers of clusters at two levels.
-const differs = 1.3
-
 // addLevels gives a solution the coarser and finer levels of its tree. number has its cluster for each of the answer's, or −1.
 func (f *fuzzy) addLevels(s *problem.Solution, number []int32, back *way, net *kernel.Network) (err error) {
 	if f.ensemble == nil {
@@ -36,22 +30,22 @@ func (f *fuzzy) addLevels(s *problem.Solution, number []int32, back *way, net *k
 // next returns the best level from lo to hi clusters, of a tree that keeps the present one, or else one of no clusters.
 // The basins are a level if they are in range.
 func (e *ensemble) next(present []int32, k, lo, hi int, target float64) (l level, stability []float64, err error) {
-	// Beyond three deviations the prior leaves a level no chance.
-	if hi = min(hi, max(lo, int(target*math.Exp(3*tuning.Leeway)))); lo > hi {
+	// Beyond two deviations the prior leaves a level next to no chance.
+	if hi = min(hi, max(lo, int(target*math.Exp(2*tuning.Leeway)))); lo > hi {
 		return l, nil, nil
 	}
 	t, err := e.link(e.Scales, min(hi, int(target)), present, e.rows(e.basins.label))
 	if err != nil {
 		return l, nil, err
 	}
-	size, p := tree.Size{Parts: lo > k}, within(lo, hi, near(target))
+	parts, p := tree.Parts(lo > k), within(lo, hi, near(target))
 	switch {
 	case lo <= e.basins.k && e.basins.k <= hi && e.basins.kind == shape:
-		l = t.level(e.basins.k, tree.Size{Parts: true})
+		l = t.level(e.basins.k, tree.KeepParts)
 	case t.consensus == nil:
-		l = t.level(min(max(int(target+0.5), lo), hi), size)
+		l = t.level(min(max(int(target+0.5), lo), hi), parts)
 	default:
-		levels, err := t.survey(e.ground.Problem.Env, lo, hi, size, p)
+		levels, err := t.survey(e.ground.Problem.Env, lo, hi, parts, p)
 		if l = bestOf(levels, p, l); err != nil {
 			return l, nil, err
 		}
@@ -65,8 +59,8 @@ func (e *ensemble) next(present []int32, k, lo, hi int, target float64) (l level
 func (f *fuzzy) addCoarser(s *problem.Solution, number []int32, net *kernel.Network) error {
 	env, below := f.ground.Problem.Env, s
 	present, k := f.ensemble.rows(f.label), f.k
-	for range mostLevels {
-		l, stability, err := f.ensemble.next(present, k, 2, int(float64(k)/differs), float64(k)/tuning.Step)
+	for range tuning.Levels {
+		l, stability, err := f.ensemble.next(present, k, 2, int(float64(k)/tuning.Differs), float64(k)/tuning.Coarser)
 		if l.k == 0 || err != nil {
 			return err
 		}
@@ -95,18 +89,22 @@ func (f *fuzzy) addFiner(s *problem.Solution, number []int32, back *way, net *ke
 	env, above := f.ground.Problem.Env, s
 	label, k := f.label, f.k
 	nested := weights.Labels(s.Matrix(), len(s.Outlier))
-	for range mostLevels {
+	for range tuning.Levels {
 		present := f.ensemble.rows(label)
-		lo := max(k+1, int(math.Ceil(float64(k)*differs)))
-		l, stability, err := f.ensemble.next(present, k, lo, f.ensemble.most(), max(fewSegments, float64(k)*tuning.Step))
+		lo := max(k+1, int(math.Ceil(float64(k)*tuning.Differs)))
+		l, stability, err := f.ensemble.next(present, k, lo, f.ensemble.most(), max(fewSegments, float64(k)*tuning.Finer))
 		if l.k == 0 || err != nil {
 			return err
 		}
 		var margin []float64
-		if label, margin, err = f.ensemble.extend(label, nil, l.cut, l.k, 0); err != nil {
+		if label, margin, err = f.ensemble.extend(label, nil, l.cut, l.k); err != nil {
 			return err
 		}
-		shares, err := weights.Shares(env, f.partition(label, margin, l.k))
+		partition, err := f.partition(label, margin, l.k)
+		if err != nil {
+			return err
+		}
+		shares, err := weights.Shares(env, partition)
 		if err == nil {
 			shares, err = back.carry(&shares)
 		}

@@ -20,7 +20,7 @@ func (f *fuzzy) report(s *problem.Solution, net *kernel.Network) {
 		}
 	}
 	s.Facts = slices.Concat(net.Facts, f.facts())
-	s.Warnings.Add(slices.Concat(f.warnings(), f.notes, net.Warnings)...)
+	s.Warnings.Add(slices.Concat(f.warnings(), net.Warnings)...)
 }
 
 // evidence is the case for k clusters, from 1 if they are beyond chance, or NaN if they were not looked at.

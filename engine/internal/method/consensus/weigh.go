@@ -1,13 +1,10 @@
 package consensus
 
 import (
-	"slices"
-
 	"github.com/sqlcluster/sqlcluster/engine/internal/kernel"
-	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/membership"
-	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 	"github.com/sqlcluster/sqlcluster/engine/internal/weights"
+	"github.com/sqlcluster/sqlcluster/engine/internal/weights/posterior"
 )
 
 // fuzzy is an answer with its weights, on the nodes of its ground.
@@ -15,31 +12,31 @@ type fuzzy struct {
 	*answer
 	weights   membership.Matrix
 	converged bool
-	items     []float64
-	notes     problem.Warnings
 }
 
-// weigh searches, and finds the weights. last says that the ground will not be searched again.
-func weigh(ground *kernel.Ground, least float64, many, last bool) (*fuzzy, error) {
-	a, err := search(ground, least, many)
+// weigh searches, and finds the weights.
+func weigh(ground *kernel.Ground, many bool) (*fuzzy, error) {
+	a, err := search(ground, many)
 	if a == nil || err != nil {
 		return nil, err
 	}
-	f := &fuzzy{answer: a, converged: true, items: ground.Terrain.Rows}
+	f := &fuzzy{answer: a, converged: true}
 	if a.basins.slow != nil {
 		if err := a.basins.slow.Cover(a.k); err != nil {
 			return nil, err
 		}
 	}
-	if last && !ground.Problem.Opts.Tree {
+	if !ground.Problem.Opts.Tree {
 		a.release()
 	}
 	if a.k == 1 {
 		f.weights = membership.FromLabels(1, a.label)
 		return f, nil
 	}
-	partition := a.partition(a.label, a.margin, a.k)
-	partition.Items, partition.Least = f.items, least
+	partition, err := a.partition(a.label, a.margin, a.k)
+	if err != nil {
+		return nil, err
+	}
 	f.weights, f.converged, err = weights.Of(ground.Problem.Env, partition)
 	return f, err
 }
@@ -51,20 +48,22 @@ func (a *answer) release() {
 	}
 }
 
-func (a *answer) partition(label []int32, margin []float64, k int) weights.Partition {
-	p := weights.Partition{Graph: a.ground.Graph, Pi: a.ground.Pi, K: k, Label: label, Margin: margin}
-	if a.basins.pieces != nil {
+// partition sets up the diffusion that weighs some clusters. No model of whole clusters suits a shape, where the graph alone decides.
+func (a *answer) partition(label []int32, margin []float64, k int) (p weights.Partition, err error) {
+	p = weights.Partition{Graph: a.ground.Graph, Pi: a.ground.Pi, K: k, Label: label, Margin: margin}
+	env, hard := a.ground.Problem.Env, posterior.Partition{K: k, Label: label, Basin: a.basins.label, Margin: margin}
+	var likely membership.Matrix
+	switch a.basins.kind {
+	case shape:
+		return p, nil
+	case numerous:
 		p.Graph = a.basins.pieces.Walked
+		return p, nil
+	case table:
+		likely, err = posterior.OfTable(env, a.ensemble.sample, hard)
+	case network:
+		likely, err = posterior.OfNetwork(env, p.Graph, a.ensemble.Scales, hard)
 	}
-	return p
-}
-
-// sizes returns the items whose strongest cluster each is.
-func (f *fuzzy) sizes() []float64 {
-	return graph.Group(weights.Labels(&f.weights, len(f.items)), f.k).Sum(f.items)
-}
-
-// under counts the clusters of fewer than least items.
-func (f *fuzzy) under(least float64) int {
-	return len(slices.DeleteFunc(f.sizes(), func(items float64) bool { return items >= least }))
+	p.Posterior = &likely
+	return p, err
 }

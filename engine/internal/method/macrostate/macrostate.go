@@ -42,7 +42,6 @@ type Method struct{}
 func (Method) Fit(p *problem.Problem) (*problem.Solution, error) {
 	q := *p
 	q.Opts.Tree = p.Opts.Tree && p.Opts.Depth <= 1
-	q.Opts.MinSize, q.Opts.MinShare = 0, 0 // the search knows nothing of sizes
 	a, err := analyse(&q)
 	if err != nil {
 		return nil, err

@@ -8,11 +8,9 @@ import (
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/membership"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
+	"github.com/sqlcluster/sqlcluster/engine/internal/tuning"
 	"github.com/sqlcluster/sqlcluster/engine/internal/weights"
 )
-
-// differs is the least ratio of the numbers of clusters at two levels, and mostLevels how many there are on each side.
-const differs, mostLevels = 1.3, 3
 
 // builder makes solutions of partitions that all have the same outliers.
 type builder struct {
@@ -131,7 +129,7 @@ func (b *builder) addCoarser(s *problem.Solution, label []int32, levels []*probl
 	for _, found := range levels {
 		parent, _ := b.match(label, below.K, labelsOf(found, b.p.N), found.K)
 		k := graph.Renumber(parent)
-		if k < 2 || differs*float64(max(k, found.K)) > float64(below.K) || len(s.Coarser) == mostLevels {
+		if k < 2 || tuning.Differs*float64(max(k, found.K)) > float64(below.K) || len(s.Coarser) == tuning.Levels {
 			continue
 		}
 		for _, v := range b.kept {
@@ -154,11 +152,11 @@ func (b *builder) addCoarser(s *problem.Solution, label []int32, levels []*probl
 func (b *builder) addFiner(s *problem.Solution, label []int32, levels []*problem.Solution) error {
 	above := s
 	for _, found := range levels {
-		if len(s.Finer) == mostLevels || found.K < 2 {
+		if len(s.Finer) == tuning.Levels || found.K < 2 {
 			continue
 		}
 		child, parent := b.children(label, above.K, labelsOf(found, b.p.N), found.K)
-		if float64(len(parent)) < differs*float64(above.K) {
+		if float64(len(parent)) < tuning.Differs*float64(above.K) {
 			continue
 		}
 		shares, err := b.shares(child, len(parent))

@@ -2,6 +2,8 @@ package membership
 
 import (
 	"slices"
+
+	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 
 // Tally adds up a few of the sums of k clusters, at a cost that does not grow with k.
@@ -54,4 +56,37 @@ func (t *Tally) Reset() {
 		t.Sums[c], t.used[c] = 0, false
 	}
 	t.touched = t.touched[:0]
+}
+
+// mostKept is the clusters in which [Collect] leaves a row a weight. In many dimensions a
+// walk may end in any of hundreds, each with a chance that says nothing.
+const mostKept = 8
+
+// Collect makes a sparse matrix of n rows, in parallel pieces of the given size. For each row of its piece, fill adds
+// up the tally and calls keep. That makes a row of the few largest sums, scaled to sum to 1, and returns it.
+func Collect(env *work.Env, k, n, piece int, fill func(lo, hi int, t *Tally, keep func() *Sum)) (Matrix, error) {
+	if err := env.Fits("the weights", 4*RowBytes(MostDense+1)*int64(n)); err != nil {
+		return Matrix{}, err
+	}
+	parts := make([]Matrix, max(1, work.Chunks(n, piece)))
+	parts[0] = NewSparse(k, 0)
+	err := env.For(n, piece, func(lo, hi, _ int) {
+		var sum Sum
+		t, part := NewTally(k), NewSparse(k, hi-lo)
+		fill(lo, hi, t, func() *Sum {
+			sum.Reset()
+			for _, c := range t.Largest(mostKept) {
+				sum.Add(c, t.Sums[c])
+			}
+			t.Reset()
+			sum.Normalize(Least)
+			part.Append(sum.Clusters, sum.Weights)
+			return &sum
+		})
+		parts[lo/piece] = part
+	})
+	if err != nil {
+		return Matrix{}, err
+	}
+	return Concat(parts), nil
 }

@@ -39,7 +39,7 @@ func Into(env *work.Env, rng *rand.Rand, g *graph.Graph, items []float64, k, fin
 		if err != nil {
 			return nil, err
 		}
-		label, _ = t.Cut(k, tree.Size{})
+		label, _ = t.Cut(k, tree.JoinParts)
 		return label, nil
 	}
 }
