@@ -8,16 +8,35 @@ import (
 	"github.com/sqlcluster/sqlcluster/engine/internal/input"
 	"github.com/sqlcluster/sqlcluster/engine/internal/kernel"
 	"github.com/sqlcluster/sqlcluster/engine/internal/kernel/neighbors"
+	"github.com/sqlcluster/sqlcluster/engine/internal/model"
+	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
+	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 
 // Anomalies says how unusual each item is among its neighbours, by the local
 // outlier factor: about 1 for an ordinary item, whatever the density of its group,
-// and larger the more it stands alone. It is NaN for an item that is [Missing].
+// and larger the more it stands alone. It is NaN for an item that is [Missing], and the
+// highest of all for text or counts that share no token with any other.
 //
 // It takes a table or a list of distances, and the options of [Fit]. It measures
 // distances as Fit does, but does not cluster.
 func Anomalies(ctx context.Context, data Data, options Options) ([]float64, error) {
-	return alone(ctx, data, options, scoreItems)
+	return alone(ctx, forAnomalies(data), options, scoreItems)
+}
+
+// scored is text or counts, which are given coordinates even under a radius.
+type scored struct{ Data }
+
+func forAnomalies(data Data) Data {
+	if hasTokens(data) {
+		return scored{data}
+	}
+	return data
+}
+
+func (s scored) prepare(env *work.Env, opts problem.Settings) (*input.Prepared, error) {
+	opts.Radius = 0
+	return s.Data.prepare(env, opts)
 }
 
 func scoreItems(in *input.Prepared) ([]float64, error) {
@@ -28,7 +47,7 @@ func scoreItems(in *input.Prepared) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	return scorer.OfItems(in.Node), nil
+	return model.ScoresOf(scorer, in.Node), nil
 }
 
 // Anomalies scores new rows as [Anomalies] does, among the rows of the fit. It
@@ -53,5 +72,5 @@ func (m *Model) FitAnomalies(ctx context.Context, threads int) (scores []float64
 	if err != nil {
 		return nil, err
 	}
-	return scorer.OfItems(m.fitted.Node), nil
+	return model.ScoresOf(scorer, m.fitted.Node), nil
 }

@@ -6,6 +6,8 @@ import (
 	"github.com/sqlcluster/sqlcluster/engine/internal/input"
 	"github.com/sqlcluster/sqlcluster/engine/internal/input/edgelist"
 	"github.com/sqlcluster/sqlcluster/engine/internal/input/features"
+	"github.com/sqlcluster/sqlcluster/engine/internal/input/series"
+	"github.com/sqlcluster/sqlcluster/engine/internal/input/sparse"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
@@ -32,8 +34,8 @@ type Table struct {
 	ItemName func(item int) string
 }
 
-// Column is one feature. It is a column of vectors if Width is positive, of
-// categories if Codes is not nil, and of numbers otherwise.
+// Column is one feature. It is a column of vectors if Width is positive, of categories, text,
+// counts or series if Codes, Texts, Counts or Series is not nil, and of numbers otherwise.
 type Column struct {
 	Name string
 
@@ -47,6 +49,40 @@ type Column struct {
 	// Codes has one index into Categories per item. A negative code is missing.
 	Codes      []int32
 	Categories []string
+
+	// Texts has free text for each item, or a JSON array of tags. A blank one is missing.
+	Texts []string
+
+	Counts *Counts
+	Series *Series
+}
+
+// Counts says how much of some features each item has, such as the products that a customer bought.
+// Items are compared by their mix, not their volume. One with no amount above 0 is missing.
+type Counts struct {
+	// Item i has the entries from Start[i] up to Start[i+1]. Those of one feature add up.
+	Start []int
+	// Codes has each entry's index into Features. An entry with a negative code is passed over.
+	Codes    []int32
+	Features []string
+	// Amounts has each entry's amount, or is nil for all ones. NaN is passed over, and a negative one is an error.
+	Amounts []float64
+}
+
+// Series has each item's values over time. They may have gaps, and differ in length.
+type Series struct {
+	// Item i has the readings from Start[i] up to Start[i+1], in any order.
+	Start []int
+	// A reading is passed over if its time or value is NaN. Values at one time are averaged.
+	Times, Values []float64
+	// Dates says that the times are seconds from 1970, so that a profile writes them as dates.
+	Dates bool
+}
+
+// internal returns the column as package features takes it, sharing its values.
+func (c *Column) internal() features.Column {
+	return features.Column{Name: c.Name, Numbers: c.Numbers, Vectors: c.Vectors, Width: c.Width, Codes: c.Codes, Categories: c.Categories,
+		Texts: c.Texts, Counts: (*sparse.Counts)(c.Counts), Series: (*series.Series)(c.Series)}
 }
 
 // Edges gives pairs of items and how alike they are.
@@ -79,7 +115,8 @@ func (t *Table) bytes() (bytes int64) {
 		return 0
 	}
 	for _, c := range t.Columns {
-		bytes += 8*int64(len(c.Numbers)) + 4*int64(len(c.Vectors)+len(c.Codes))
+		column := c.internal()
+		bytes += column.Bytes()
 	}
 	return bytes + 8*int64(len(t.Weights))
 }
@@ -98,7 +135,7 @@ func (t *Table) checked() (*features.Table, error) {
 	}
 	columns := make([]features.Column, len(t.Columns))
 	for j, c := range t.Columns {
-		columns[j] = features.Column(c)
+		columns[j] = c.internal()
 	}
 	return features.NewTable(columns, t.ItemName)
 }

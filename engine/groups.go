@@ -41,7 +41,7 @@ func (g Groups) Fit(ctx context.Context, options Options) ([]*Result, error) {
 			bytes += items * (3*membership.RowBytes(r.K)/2 + 64)
 		}
 		if r.Model != nil {
-			bytes += 4 * int64(len(r.Model.fitted.Points.X)+len(r.Model.fitted.Points.Rest))
+			bytes += r.Model.fitted.Bytes()
 		}
 		return bytes
 	})
@@ -54,7 +54,7 @@ func (g Groups) Map(ctx context.Context, options Options) ([][][2]float32, error
 
 // Anomalies is [Anomalies] of each group.
 func (g Groups) Anomalies(ctx context.Context, options Options) ([][]float64, error) {
-	return each(ctx, g, options, scoreItems, eightBytesEach)
+	return each(ctx, convert(g, forAnomalies), options, scoreItems, eightBytesEach)
 }
 
 func eightBytesEach[T any](values []T) int64 { return 8 * int64(len(values)) }

@@ -3,6 +3,7 @@ package engine
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/input"
 	"github.com/sqlcluster/sqlcluster/engine/internal/layout"
@@ -32,7 +33,16 @@ func forMap(data Data) Data {
 
 func (m mapped) prepare(env *work.Env, opts problem.Settings) (*input.Prepared, error) {
 	opts.Method, opts.Select = "macrostate", "auto"
+	if hasTokens(m.Data) {
+		opts.Radius, opts.Outliers = 0, "keep"
+	}
 	return m.Data.prepare(env, opts)
+}
+
+// hasTokens says that the data has text or counts, which under a radius would get no coordinates.
+func hasTokens(data Data) bool {
+	t, isTable := data.(*Table)
+	return isTable && t != nil && slices.ContainsFunc(t.Columns, func(c Column) bool { return c.Texts != nil || c.Counts != nil })
 }
 
 func layOut(in *input.Prepared) ([][2]float32, error) {

@@ -24,12 +24,13 @@ var errEmptyModel = errors.New("the model is empty: it must come from a fit on a
 // empty is also true of the nil model of a fit on [Edges].
 func (m *Model) empty() bool { return m == nil || m.fitted == nil }
 
-// ModelColumn describes a column that a [Model] takes. It holds vectors if
-// Width is positive, categories if Categorical is set, and numbers otherwise.
+// ModelColumn describes a column that a [Model] takes. It holds vectors if Width is
+// positive, what a flag says if one is set, and numbers otherwise.
 type ModelColumn struct {
-	Name        string
-	Width       int
-	Categorical bool
+	Name                 string
+	Width                int
+	Categorical          bool
+	Text, Counts, Series bool
 }
 
 // K returns the number of clusters.
@@ -47,7 +48,11 @@ func (m *Model) Columns() []ModelColumn {
 	}
 	columns := make([]ModelColumn, len(m.fitted.Transform.Columns))
 	for j, c := range m.fitted.Transform.Columns {
-		columns[j] = ModelColumn{c.Name, c.Width, c.Kind == features.Categories}
+		columns[j] = ModelColumn{Name: c.Name, Width: c.Width, Categorical: c.Kind == features.Categories}
+		if e := m.fitted.Encoder; e != nil && e.Columns[j].Kind > features.Categories {
+			kind := e.Columns[j].Kind
+			columns[j] = ModelColumn{Name: c.Name, Text: kind == features.Texts, Counts: kind == features.Counts, Series: kind == features.Series}
+		}
 	}
 	return columns
 }

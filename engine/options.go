@@ -70,4 +70,6 @@ type Options struct {
 	// With Radius, only an item with MinNeighbors items within it, itself included, links others.
 	MinNeighbors int
 	Linkage      string // with Radius: single, average
+
+	Tokens string // for columns of text: words, letters
 }

@@ -47,6 +47,8 @@ var optionTable = []option{
 	missingOption,
 	missingValuesOption,
 	periodOption,
+	{"tokens", "how text is compared: by what is said, or by how it is spelled",
+		words(func(o *Options) *string { return &o.Tokens }, "words", "letters").defaulting(func(*Options) {}).described("words"), featuresOnly},
 	{"metric", "distance between rows; haversine takes latitude, longitude in degrees",
 		words(func(o *Options) *string { return &o.Metric },
 			"euclidean", "cosine", "correlation", "manhattan", "mahalanobis", "haversine"), featuresOnly},
@@ -112,7 +114,7 @@ var optionTable = []option{
 }
 
 // withRadius lists the options that radius leaves a use for.
-var withRadius = []string{"radius", "min_neighbors", "linkage", "missing", "missing_values", "period", "metric", "scale", "importance", "min_size", "max_size", "seed", "threads", "max_memory"}
+var withRadius = []string{"radius", "min_neighbors", "linkage", "missing", "missing_values", "period", "tokens", "metric", "scale", "importance", "min_size", "max_size", "seed", "threads", "max_memory"}
 
 func when(condition bool, text string) string {
 	if condition {

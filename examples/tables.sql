@@ -35,6 +35,39 @@ WITH topic(g, name) AS (VALUES (0, 'cooking'), (1, 'sailing'))
 INSERT INTO documents
 SELECT 100 * g + i + 1, name || ' ' || (i + 1), json_array(1 - g, g, round(u / 10, 3), round(v / 10, 3)) FROM topic, bell;
 
+-- Support tickets on three subjects, each made of two phrases.
+CREATE TABLE tickets(id INTEGER PRIMARY KEY, body TEXT);
+WITH subject(g, phrases) AS (VALUES
+  (0, '["I was charged twice", "the invoice is wrong", "please refund the payment", "my card was charged", "no refund on this invoice", "the card payment failed"]'),
+  (1, '["my parcel is late", "the courier never came", "tracking shows no delivery", "the parcel has no tracking", "the delivery is late", "a courier lost the parcel"]'),
+  (2, '["I forgot my password", "the login page hangs", "my account is locked", "please reset the password", "the account login failed", "no reset link came"]'))
+INSERT INTO tickets(body)
+SELECT a.value || ', and ' || b.value FROM subject, json_each(phrases) AS a, json_each(phrases) AS b WHERE a.key < b.key ORDER BY g, a.key, b.key;
+
+-- Three firms, as different clerks typed them.
+CREATE TABLE suppliers(id INTEGER PRIMARY KEY, name TEXT);
+INSERT INTO suppliers(name) VALUES ('Müller Logistik GmbH'), ('MULLER LOGISTIK'), ('Mueller Logistik GmbH.'),
+  ('Harbour Fisheries Ltd'), ('Harbor Fisheries, Ltd.'), ('Northfield Dairy');
+
+-- Three kinds of message.
+CREATE TABLE logs(id INTEGER PRIMARY KEY, line TEXT);
+INSERT INTO logs(line)
+SELECT CASE WHEN i < 12 THEN printf('GET /orders/%d took %d ms', 7000 + 37 * i, 20 + i) WHEN i < 18 THEN printf('connection from 10.0.%d.7 closed', i)
+  ELSE printf('disk sda%d is 9%d%% full', i - 17, i - 17) END FROM bell WHERE i < 20;
+
+-- What 40 customers bought: bakers and gardeners, in any volume.
+CREATE TABLE purchases(customer INTEGER, product TEXT, quantity INTEGER);
+WITH kind(g, products) AS (VALUES (0, '["flour", "yeast", "butter", "sugar", "bags"]'), (1, '["seeds", "compost", "twine", "gloves", "bags"]'))
+INSERT INTO purchases
+SELECT 20 * g + i + 1, value, (1 + i % 3 * 10) * (3 + CAST(abs(u * 97 + v * 31 * key) AS INTEGER) % 5) FROM kind, bell, json_each(products) WHERE i < 20;
+
+-- A day of 30 meters of different sizes, which peak at noon or in the evening. Some hours are missing.
+CREATE TABLE meters(meter INTEGER, hour INTEGER, kw REAL);
+WITH kind(g, peak) AS (VALUES (0, 12), (1, 18))
+INSERT INTO meters
+SELECT 15 * g + m.i + 1, h.i, round((1 + m.i) * (1 + 3 * exp(-(h.i - peak - m.u / 3) * (h.i - peak - m.u / 3) / (8 + m.v))), 2)
+FROM kind, bell AS m, bell AS h WHERE m.i < 15 AND h.i < 24 AND h.i % 2 = 0 AND h.i <> 2 * m.i;
+
 DROP TABLE bell;
 
 SELECT (SELECT count(*) FROM points), (SELECT count(*) FROM customers), (SELECT count(*) FROM links);

@@ -153,6 +153,13 @@ func fingerprint(in *source.Input, options engine.Options) digest {
 	return d
 }
 
+func (d *digest) mixTexts(texts []string) {
+	mix(d, []int{len(texts)})
+	for _, text := range texts {
+		mix(d, unsafe.Slice(unsafe.StringData(text), len(text)))
+	}
+}
+
 func (d *digest) mixGroup(g *source.Group) {
 	if e := g.Edges; e != nil {
 		mix(d, []bool{e.Distances})
@@ -168,8 +175,18 @@ func (d *digest) mixGroup(g *source.Group) {
 		mix(d, c.Numbers)
 		mix(d, c.Vectors)
 		mix(d, c.Codes)
-		for _, name := range c.Categories {
-			mix(d, []byte(name))
+		d.mixTexts(c.Categories)
+		d.mixTexts(c.Texts)
+		if x := c.Counts; x != nil {
+			mix(d, x.Start)
+			mix(d, x.Codes)
+			mix(d, x.Amounts)
+			d.mixTexts(x.Features)
+		}
+		if x := c.Series; x != nil {
+			mix(d, x.Start)
+			mix(d, x.Times)
+			mix(d, x.Values)
 		}
 	}
 }

@@ -201,6 +201,9 @@ func (m models) save(place store.Place, c *clustering, write func(*store.Content
 	c.foundLineages()
 	contents := &store.Contents{Keys: c.Keys, GroupOf: c.GroupOf, LastLineage: c.lastLineage,
 		Origin: store.Origin{Columns: c.Columns, Local: c.source.Schema == place.Schema, Input: c.request.Input, Vectors: c.Vectors, By: c.request.By}}
+	if c.request.IsLong() {
+		contents.Origin.Input, contents.Origin.Long = request.Features, c.request.Input
+	}
 	if !contents.Origin.Local {
 		contents.Origin.File = c.source.File
 	}

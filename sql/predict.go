@@ -60,7 +60,7 @@ func (s *session) predict(arguments []string) (shim.Stream, error) {
 			return nil, fmt.Errorf("option %q is fixed by the model; accepted: %s", r.Given[i], strings.Join(predictOptions, ", "))
 		}
 	}
-	if err == nil && len(r.Columns) > 0 {
+	if err == nil && len(r.Columns) > 0 && p.long == "" {
 		err = p.checkCount(len(r.Columns), "")
 	}
 	if err == nil {
@@ -71,6 +71,9 @@ func (s *session) predict(arguments []string) (shim.Stream, error) {
 	}
 	if err != nil {
 		return nil, err
+	}
+	if p.long != "" {
+		return s.predictLong(p, from, r)
 	}
 	fed, err := search.Feeds(arguments[1], from.Table)
 	if err != nil {

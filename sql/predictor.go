@@ -30,6 +30,9 @@ type predictor struct {
 	by      string
 	columns []engine.ModelColumn
 	vectors map[string]vector.Type
+	// long is counts or series if that was the input, and sources then has its columns.
+	long    string
+	sources []string
 	// indexed says that the models are ready to predict.
 	indexed bool
 	// levelless is the error for any level but 0, if the model is older than those.
@@ -116,7 +119,8 @@ func (s *session) load(m *store.Model) (*predictor, error) {
 		return nil, err
 	}
 	defer reclaim(stored.Bytes) // its encoded form
-	p := &predictor{place: m.Place, checksum: m.Checksum, Predictor: stored, scored: make([]bool, len(stored.Models)), by: m.Origin.By, vectors: m.Origin.Vectors}
+	p := &predictor{place: m.Place, checksum: m.Checksum, Predictor: stored, scored: make([]bool, len(stored.Models)), by: m.Origin.By, vectors: m.Origin.Vectors,
+		long: m.Origin.Long, sources: m.Origin.Columns}
 	if len(p.Models) > 0 {
 		p.columns = p.Models[0].Columns()
 		p.row = p.newRows()
@@ -138,7 +142,8 @@ func (p *predictor) newRows() *source.Rows {
 }
 
 func (p *predictor) isOf(m *store.Model) bool {
-	return p.place == m.Place && p.checksum == m.Checksum && p.by == m.Origin.By && maps.Equal(p.vectors, m.Origin.Vectors)
+	return p.place == m.Place && p.checksum == m.Checksum && p.by == m.Origin.By && p.long == m.Origin.Long &&
+		slices.Equal(p.sources, m.Origin.Columns) && maps.Equal(p.vectors, m.Origin.Vectors)
 }
 
 func (s *session) unload(place store.Place) {

@@ -3,6 +3,7 @@ package sql
 import (
 	"context"
 	"errors"
+	"fmt"
 	"strconv"
 
 	"github.com/sqlcluster/sqlcluster/engine"
@@ -50,7 +51,11 @@ func (s *session) scorer(arguments *cell.List) (*predictor, error) {
 	if err != nil {
 		return nil, err
 	}
-	return s.predictorOf(table)
+	p, err := s.predictorOf(table)
+	if err == nil && p.long != "" {
+		err = fmt.Errorf("model %q has input=%s, in which an item has many rows; score a table or view of them with fuzzy_predict", table.Name, p.long)
+	}
+	return p, err
 }
 
 func showCluster(_ *session, p *predictor, group int, row *engine.Table) (cell.Value, error) {

@@ -144,7 +144,7 @@ func summarize(_ context.Context, c *clustering, g int, add func(...any)) error 
 		}
 	}
 	for _, option := range [][2]string{{"input", r.Input}, {"id", c.KeyColumn}, {"weight", r.Weight}, {"by", r.By},
-		{"exclude", strings.Join(r.Exclude, ",")}, {"categorical", strings.Join(r.Categorical, ",")}, {"vector", c.vectorTypes()}} {
+		{"exclude", strings.Join(r.Exclude, ",")}, {"categorical", strings.Join(r.Categorical, ",")}, {"text", strings.Join(r.Text, ",")}, {"vector", c.vectorTypes()}} {
 		add(option[0], orNull(option[1]))
 	}
 	add("level", c.levels[g])

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sqlcluster/sqlcluster/engine/internal/input/encode"
 	"github.com/sqlcluster/sqlcluster/engine/internal/input/features"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/membership"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
@@ -15,7 +16,7 @@ import (
 // Prepared is a problem with what it takes to return to the items.
 type Prepared struct {
 	*problem.Problem
-	// Node has each item's node, or −1 for an item that is missing.
+	// Node has each item's node, or −1 for an item that is missing, or [Stray].
 	Node  []int32
 	Prior []float64 // each item's weight, or nil
 	Notes []string  // warnings about the data
@@ -25,6 +26,10 @@ type Prepared struct {
 	// These are nil for an edge list.
 	Table     *features.Table
 	Transform *features.Transform
+	// Encoder is nil unless the table has text, counts or series. It comes before the transform.
+	Encoder *encode.Encoder
+	// Random says that the items are tokens that go together no more than by chance.
+	Random bool
 }
 
 // ResultBytes is the memory of the weights and embedding, by node and by item.

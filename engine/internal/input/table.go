@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/sqlcluster/sqlcluster/engine/internal/input/encode"
 	"github.com/sqlcluster/sqlcluster/engine/internal/input/features"
 	"github.com/sqlcluster/sqlcluster/engine/internal/jitter"
 	"github.com/sqlcluster/sqlcluster/engine/internal/kernel/neighbors"
@@ -20,9 +21,27 @@ func FromTable(env *work.Env, table *features.Table, weights []float64, opts pro
 	if err != nil {
 		return nil, err
 	}
+	var in *Prepared
+	switch encoder := encode.New(table); {
+	case encoder != nil:
+		in, err = fromEncoded(env, table, encoder, opts)
+	case opts.Tokens != "":
+		err = errNoText
+	default:
+		in, err = fromColumns(env, table, opts, opts.SkipProfile && large.Given(env.Ctx))
+	}
+	if err != nil {
+		return nil, err
+	}
+	in.Prior = weights
+	return in, in.weigh(table.Name)
+}
+
+// fromColumns prepares numbers, vectors and categories. givenUp says that the vectors may be overwritten.
+func fromColumns(env *work.Env, table *features.Table, opts problem.Settings, givenUp bool) (*Prepared, error) {
 	learned, err := features.Learn(env, table, features.Settings{
 		Missing: opts.Missing, Scale: opts.Scale, Metric: opts.Metric, KeepOrigin: opts.Kernel == "linear", Importance: opts.Importance,
-		Radius: opts.Radius, GivenUp: opts.SkipProfile && large.Given(env.Ctx),
+		Radius: opts.Radius, GivenUp: givenUp,
 		// The published methods keep the results that they have always given, and a latitude comes before its longitude.
 		Unordered: opts.Method == "macrostate" && opts.Select == "auto" && opts.Radius == 0 && opts.Metric != "haversine",
 	})
@@ -60,10 +79,10 @@ func FromTable(env *work.Env, table *features.Table, weights []float64, opts pro
 			Env: env, Opts: opts, N: nodes.Points.N, Count: nodes.Count, Points: nodes.Points, Unit: learned.Unit,
 			Grain: learned.Grain(), Kindred: learned.Kindred, Radius: reach(learned.Chord(opts.Radius), nodes.Points.Rest != nil),
 		},
-		Node: nodes.Of, Prior: weights, Notes: learned.Warnings, Table: table, Transform: learned.Transform,
+		Node: nodes.Of, Notes: learned.Warnings, Table: table, Transform: learned.Transform,
 	}
 	for j, c := range table.Columns {
 		in.Treatments = append(in.Treatments, problem.Fact{Name: "column:" + c.Name, Value: learned.Treatment(j)})
 	}
-	return in, in.weigh(table.Name)
+	return in, nil
 }

@@ -9,6 +9,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sqlcluster/sqlcluster/engine/internal/input"
+	"github.com/sqlcluster/sqlcluster/engine/internal/input/encode"
 	"github.com/sqlcluster/sqlcluster/engine/internal/input/features"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/membership"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/space"
@@ -20,8 +22,8 @@ import (
 // An encoded model is magic, a version byte, the transform, k, whether it is hard,
 // the number of points, each point, and a CRC-32 of all that. Version 2 has the
 // neighbours, the radius and the point of each item before the CRC. Version 3 adds
-// to the transform, and then has the other levels of the tree and the reach of each point. A
-// model is written in the oldest version that can hold it.
+// to the transform, and then has the other levels of the tree, the reach of each point and any
+// encoder. A model is written in the oldest version that can hold it.
 //
 // A point is its float32 coordinates and any rest, then the clusters in which it
 // has any weight, then those weights as float64 unless there is only one. An
@@ -37,7 +39,7 @@ const slack = 1e-9
 // Encode returns the bytes that [Decode] reads.
 func (m *Model) Encode() []byte {
 	format := m.Transform.Format()
-	if m.coarser != nil || m.finer != nil || m.reach != nil {
+	if m.coarser != nil || m.finer != nil || m.reach != nil || m.Encoder != nil {
 		format = max(format, treeVersion)
 	}
 	w := begin(magic, format)
@@ -65,6 +67,9 @@ func (m *Model) Encode() []byte {
 		for _, reach := range m.reach {
 			w.Float32(reach)
 		}
+		if w.Bool(m.Encoder != nil); m.Encoder != nil {
+			m.Encoder.Write(w)
+		}
 	}
 	return seal(w)
 }
@@ -82,6 +87,9 @@ func (t *Tree) writeItems(w *wire.Writer) {
 		w.Int(len(t.Node))
 	}
 	for _, v := range t.Node {
+		if v == input.Stray {
+			v = int32(t.n)
+		}
 		w.Int(int(v) + 1)
 	}
 }
@@ -162,7 +170,10 @@ func Decode(data []byte, limit int64) (*Model, error) {
 	}
 	if format >= treeVersion {
 		m.readLevels(r)
-		m.readReach(r)
+		if m.readReach(r); r.Bool() {
+			m.Encoder = encode.Read(r, transform, m.n)
+			r.Require(!m.exact() || 0 < m.Radius && m.Radius < 1, "its radius does not fit its tokens")
+		}
 	}
 	r.Require(!hard || countFractions(m.Weights.Values) == 0, "a hard clustering has fractional weights")
 	if err := finish(r); err != nil {
@@ -255,10 +266,12 @@ func (t *Tree) readItems(r *wire.Reader) {
 		return
 	}
 	t.Node = make([]int32, r.Count(1))
-	used := make([]bool, t.n+1)
+	used := make([]bool, t.n+2)
 	for item := range t.Node {
-		v := r.Int(t.n)
-		t.Node[item], used[v] = int32(v-1), true
+		v := r.Int(t.n + 1)
+		if t.Node[item], used[v] = int32(v-1), true; v > t.n {
+			t.Node[item] = input.Stray
+		}
 	}
-	r.Require(!slices.Contains(used[1:], false), "a row belongs to no item")
+	r.Require(!slices.Contains(used[1:t.n+1], false), "a row belongs to no item")
 }

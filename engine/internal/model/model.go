@@ -9,6 +9,7 @@ import (
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/anomaly"
 	"github.com/sqlcluster/sqlcluster/engine/internal/input"
+	"github.com/sqlcluster/sqlcluster/engine/internal/input/encode"
 	"github.com/sqlcluster/sqlcluster/engine/internal/input/features"
 	"github.com/sqlcluster/sqlcluster/engine/internal/kernel/neighbors"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
@@ -21,6 +22,8 @@ import (
 // Model is the distinct rows of a fit with their weights, and the transform
 // that puts new rows among them. Predictions may run at the same time.
 type Model struct {
+	// Encoder is nil unless the table had text, counts or series.
+	Encoder   *encode.Encoder
 	Transform *features.Transform
 	Points    *space.Points
 	// Tree has a node for each point.
@@ -50,7 +53,11 @@ type search struct {
 // New makes the model of a fit on a table, which takes over the tree. Unless the
 // method is fuzzy, whole weights make a model that predicts only whole weights.
 func New(in *input.Prepared, tree *Tree, s *problem.Solution) *Model {
-	return &Model{Transform: in.Transform, Points: in.Points, Tree: tree, search: new(search), reach: s.Reach, rank: s.Rank,
+	points := in.Points
+	if points == nil {
+		points = in.Transform.NewPoints(in.N)
+	}
+	return &Model{Encoder: in.Encoder, Transform: in.Transform, Points: points, Tree: tree, search: new(search), reach: s.Reach, rank: s.Rank,
 		Neighbors: in.Opts.Neighbors, Radius: in.Radius, hard: s.Certainty == nil && countFractions(tree.Weights.Values) == 0}
 }
 
@@ -67,23 +74,19 @@ func (t *Tree) many() bool { return t.Weights.K > membership.MostDense }
 // Predict returns the weights of each row of a table, in the form that suits the model's
 // K or else in the sparse one. A row that it cannot place has none.
 func (m *Model) Predict(env *work.Env, table *features.Table, sparse bool) (weights membership.Matrix, err error) {
-	points, placed, err := m.Transform.Apply(env, table)
+	weigh, size, err := m.weigher(env, table)
 	if err != nil {
 		return weights, err
 	}
-	index, err := m.indexed(env)
-	if err != nil {
-		return weights, err
-	}
-	k, size := m.Weights.K, pieceOf(points)
+	k := m.Weights.K
 	var parts []membership.Matrix
 	if sparse = sparse || m.many(); sparse {
-		parts = make([]membership.Matrix, max(1, work.Chunks(points.N, size)))
+		parts = make([]membership.Matrix, max(1, work.Chunks(table.Rows, size)))
 		parts[0] = membership.NewSparse(k, 0)
 	} else {
-		weights = membership.Matrix{K: k, Values: make([]float64, points.N*k)}
+		weights = membership.Matrix{K: k, Values: make([]float64, table.Rows*k)}
 	}
-	err = env.For(points.N, size, func(lo, hi, _ int) {
+	err = env.For(table.Rows, size, func(lo, hi, _ int) {
 		q := queries.Get().(*query)
 		defer queries.Put(q)
 		var part membership.Matrix
@@ -94,8 +97,8 @@ func (m *Model) Predict(env *work.Env, table *features.Table, sparse bool) (weig
 			part = membership.Matrix{K: k, Values: weights.Values[lo*k : lo*k : hi*k]}
 		}
 		for i := lo; i < hi; i++ {
-			if q.sum.Reset(); placed[i] && k > 0 {
-				m.weigh(env, index, q, table, points, i)
+			if q.sum.Reset(); k > 0 {
+				weigh(q, i)
 			}
 			if sparse && !m.many() {
 				q.sum.Normalize(membership.Least)
@@ -107,6 +110,24 @@ func (m *Model) Predict(env *work.Env, table *features.Table, sparse bool) (weig
 		weights = membership.Concat(parts)
 	}
 	return weights, err
+}
+
+// weigher returns the function that weighs a row of a table, and how many rows make a piece of work.
+func (m *Model) weigher(env *work.Env, table *features.Table) (weigh func(q *query, i int), piece int, err error) {
+	if m.exact() {
+		match, err := m.matcher(env, table)
+		return func(q *query, i int) { match(&q.sum, i) }, 16, err
+	}
+	points, placed, encoded, err := m.locate(env, table)
+	if err != nil {
+		return nil, 0, err
+	}
+	index, err := m.indexed(env)
+	return func(q *query, i int) {
+		if placed[i] {
+			m.weigh(env, index, q, encoded.Table, points, i)
+		}
+	}, pieceOf(points), err
 }
 
 // pieceOf returns how many new points make a piece of work. A search may cost a pass
@@ -257,6 +278,10 @@ func (m *Model) isFar(near []neighbors.Neighbor) bool {
 	// spacings' radius would have held some thirty rows, so chance leaves none.
 	const rank, spacings = 3, 3
 	first := float64(near[0].Dist)
+	if m.Encoder != nil && m.Encoder.OnlyTokens() {
+		// A few words may point away from every longer text, and still tell the topic. Directions that are 1 apart differ by 60°.
+		return first*first > float64(len(m.Encoder.Columns))
+	}
 	if near[0].Dist <= touching || 2*first <= float64(near[len(near)-1].Dist) {
 		return false
 	}

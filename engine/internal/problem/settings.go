@@ -73,6 +73,8 @@ type Settings struct {
 
 	MinNeighbors int
 	Linkage      string
+
+	Tokens string
 }
 
 // LeastSize returns the fewest items that min_size allows a cluster, among so many, or 0 if it is not given.

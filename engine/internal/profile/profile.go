@@ -54,6 +54,16 @@ func (f *Fit) Features(env *work.Env) ([]Feature, error) {
 	}
 	for j, c := range f.Table.Columns {
 		switch {
+		case c.Kind() == features.Texts || c.Kind() == features.Counts:
+			lines, err := f.tokens(env, j)
+			if err != nil {
+				return nil, err
+			}
+			jobs = append(jobs, func() []Feature { return lines })
+		case c.Kind() == features.Series:
+			if err := times(env, &c, numbers); err != nil {
+				return nil, err
+			}
 		case c.Kind() == features.Categories:
 			jobs = append(jobs, func() []Feature { return f.categories(&c) })
 		case f.Table.Period(j) > 0:

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/sqlcluster/sqlcluster/engine/internal/input"
 	"github.com/sqlcluster/sqlcluster/engine/internal/model"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/membership"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
@@ -77,6 +78,8 @@ func Items(node, label []int32, weights *membership.Matrix) *Result {
 // labelOf returns the label and the status of the items at a node, which is −1 for those that are missing.
 func labelOf(node int32, label []int32) (int32, Status) {
 	switch {
+	case node == input.Stray:
+		return -1, Outlier
 	case node < 0:
 		return -1, Missing
 	case label[node] < 0:

@@ -102,6 +102,9 @@ func (in assembly) looseness(label []int32) func(v int) float64 {
 		}
 	}
 	return func(v int) (sum float64) {
+		if in.Table != nil { // a node is then equal rows, and the commonest spelling should stand for the others
+			sum = -in.Mass[v]
+		}
 		to, w := in.Edges.Row(v)
 		for e, u := range to {
 			switch {

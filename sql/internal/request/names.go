@@ -56,7 +56,7 @@ func Unquote(arguments []string) ([]string, error) {
 		}
 		// In exclude=a,b the comma ends the argument, and b would be used.
 		before, _, _ := strings.Cut(arguments[i-1], "=")
-		if name, ok := Match(strings.TrimSpace(before), []string{"exclude", "categorical", "importance", "missing_values", "period"}); ok && before != arguments[i-1] {
+		if name, ok := Match(strings.TrimSpace(before), []string{"exclude", "categorical", "text", "importance", "missing_values", "period"}); ok && before != arguments[i-1] {
 			return nil, fmt.Errorf("%s after %s is ambiguous; quote a list of columns, as in %s='a,b', and put other columns first",
 				quote(argument), quote(arguments[i-1]), name)
 		}

@@ -13,16 +13,20 @@ import (
 	"github.com/sqlcluster/sqlcluster/sql/internal/cell"
 )
 
-// Features is the input that has a row for each item.
-const Features = "features"
+// The inputs that are not lists of pairs. Features has a row for each item, and the others have many.
+const (
+	Features = "features"
+	Counts   = "counts"
+	Series   = "series"
+)
 
 // Request is what a call asks for. Columns are spelt as the source spells them.
 type Request struct {
 	// Columns is empty if they are to be picked automatically.
-	Columns              []string
-	Exclude, Categorical []string
-	ID, Weight, By       string
-	Input                string
+	Columns                    []string
+	Exclude, Categorical, Text []string
+	ID, Weight, By             string
+	Input                      string
 	// Vector is the type of the elements of BLOBs, or empty for auto.
 	Vector vector.Type
 	// Level is that of the tree of clusters which is to be shown.
@@ -47,7 +51,7 @@ type option struct {
 	set          func(r *Request, s *Scope, value string) error
 }
 
-var inputs = []string{Features, "similarity", "distance"}
+var inputs = []string{Features, "similarity", "distance", Counts, Series}
 
 var vectors = func() []string {
 	words := []string{"auto"}
@@ -71,7 +75,7 @@ func info(name, values, byDefault, help string) engine.OptionInfo {
 
 var options = []option{
 	{info("input", strings.Join(inputs, ", "), Features,
-		"what a row is: an item's features, or a pair of nodes with their similarity or distance"), false,
+		"what a row is: an item's features, a pair of nodes with their similarity or distance, an item with a feature and its amount, or an item with a time and a value"), false,
 		func(r *Request, _ *Scope, value string) (err error) {
 			r.Input, err = oneOf("input", value, inputs)
 			return err
@@ -102,6 +106,11 @@ var options = []option{
 	{info("categorical", "columns, comma-separated", "none", "columns to use as categories"), true,
 		func(r *Request, s *Scope, value string) (err error) {
 			r.Categorical, err = s.list(value)
+			return err
+		}},
+	{info("text", "columns, comma-separated", "none", "columns of free text, or of JSON arrays of tags"), true,
+		func(r *Request, s *Scope, value string) (err error) {
+			r.Text, err = s.list(value)
 			return err
 		}},
 	{info("vector", strings.Join(vectors, ", "), vectors[0],
@@ -185,16 +194,39 @@ func (r *Request) check() error {
 			return fmt.Errorf("option %q is not used with input=%s", o.Name, r.Input)
 		}
 	}
+	used := slices.Concat(r.Columns, r.Categorical, r.Text)
+	for _, column := range r.Text {
+		if slices.Contains(r.Categorical, column) {
+			return fmt.Errorf("column %q is named by both text= and categorical=", column)
+		}
+	}
 	for _, column := range r.Exclude {
-		if slices.Contains(r.Columns, column) || slices.Contains(r.Categorical, column) {
+		if slices.Contains(used, column) {
 			return fmt.Errorf("column %q is both used and excluded", column)
 		}
 	}
-	if r.By != "" && (slices.Contains(r.Columns, r.By) || slices.Contains(r.Categorical, r.By)) {
+	if r.By != "" && slices.Contains(used, r.By) {
 		return fmt.Errorf("column %q is both used and named by by=, within whose groups it is constant", r.By)
 	}
-	return r.Options.Check(r.Input)
+	if r.Options.Tokens != "" && r.Text == nil {
+		return errors.New(`option "tokens" is not used without text=`)
+	}
+	if !r.IsLong() {
+		return r.Options.Check(r.Input)
+	}
+	for _, name := range []string{"period", "importance"} {
+		if slices.Contains(r.Given, name) {
+			return fmt.Errorf("option %q is not used with input=%s", name, r.Input)
+		}
+	}
+	if rule := r.Options.Missing; rule == "mean" || rule == "estimate" {
+		return fmt.Errorf("missing=%s is not used with input=%s; accepted: skip, error", rule, r.Input)
+	}
+	return r.Options.Check(Features)
 }
+
+// IsLong says that the input is counts or series, which the engine takes as a table of one column.
+func (r *Request) IsLong() bool { return r.Input == Counts || r.Input == Series }
 
 // Column returns a column's name as the source spells it.
 func (s *Scope) Column(name string) (string, error) {

@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/sqlcluster/sqlcluster/internal/prose"
 	"github.com/sqlcluster/sqlcluster/sql/internal/cell"
 	"github.com/sqlcluster/sqlcluster/sql/internal/shim"
 )
@@ -38,13 +39,15 @@ func unitOf(v cell.Value) string {
 // advised returns the objection to a column, with the advice that fits its cause.
 func (f *feature) advised() error {
 	var bad *valueError
-	if !errors.As(f.objection, &bad) || !errors.Is(bad.reason, cell.ErrNotNumber) || bad.value.Type != cell.Text || bad.value.IsVector() {
+	if !errors.As(f.objection, &bad) || !errors.Is(bad.reason, cell.ErrNotNumber) || bad.value.Type != cell.Text || bad.value.IsVector() && !isTags(bad.value) {
 		return f.objection
 	}
 	text, unit, words := strings.TrimSpace(bad.value.Text()), unitOf(bad.value), f.otherCount+f.vectorCount
 	stray := f.fixed || f.numberCount > words
 	var advice string
 	switch {
+	case !stray && prose.KindOf(f.glanced) == prose.Sentences:
+		advice = f.wordsAdvice()
 	case dated.MatchString(text):
 		advice = "; a date or time must be a real one in ISO 8601, such as 2024-12-31 or 2024-12-31 23:59:00"
 	case separated.MatchString(text):
@@ -55,7 +58,7 @@ func (f *feature) advised() error {
 	case stray:
 		advice = ", though most values of the column are; correct it, or make it NULL so that missing= applies"
 	default:
-		advice = fmt.Sprintf("; to use the column as categories, add 'categorical=%s'", f.Name)
+		advice = f.wordsAdvice()
 	}
 	return fmt.Errorf("%w%s", f.objection, advice)
 }

@@ -18,6 +18,7 @@ const (
 	numbers
 	vectors
 	categories
+	texts
 	rejected // found not to be numbers
 )
 
@@ -48,6 +49,8 @@ type feature struct {
 	objection                                       error
 	objectionAt                                     int
 	unit                                            string
+	// glanced has the first values that are not numbers.
+	glanced []string
 
 	codes   map[string]int32
 	scratch []byte
@@ -77,6 +80,8 @@ func (f *feature) makeRoom(b *budget) error {
 		return reserve(b, &f.Vectors, b.rows*f.Width)
 	case categories:
 		return reserve(b, &f.Codes, b.rows)
+	case texts:
+		return reserve(b, &f.Texts, b.rows)
 	}
 	return nil
 }
@@ -140,6 +145,8 @@ func (f *feature) add(b *budget, v cell.Value) error {
 		return f.addVector(v)
 	case categories:
 		return f.addCategory(b, v)
+	case texts:
+		return f.addText(b, v)
 	case rejected:
 		f.tally(v)
 	}
@@ -158,7 +165,7 @@ func (f *feature) number(v cell.Value) (float64, cell.Spelling, error) {
 // decide takes the kind of the column from its first value, and fills in the
 // missing ones before it.
 func (f *feature) decide(b *budget, first cell.Value) error {
-	if first.IsVector() && !f.optional {
+	if first.IsVector() && !f.optional && !isTags(first) {
 		values, err := f.decode(nil, first)
 		if err != nil {
 			return err
@@ -181,11 +188,15 @@ func (f *feature) backfill(b *budget) error {
 }
 
 func (f *feature) tally(v cell.Value) {
-	switch x, _, err := f.number(v); {
+	x, _, err := f.number(v)
+	if errors.Is(err, cell.ErrNotNumber) {
+		f.glanceAt(v)
+	}
+	switch {
 	case err == nil && math.IsNaN(x):
 	case err == nil || errors.Is(err, cell.ErrInfinite):
 		f.numberCount++
-	case v.IsVector():
+	case v.IsVector() && !isTags(v):
 		f.vectorCount++
 	default:
 		if f.otherCount++; f.unit != "" && f.otherCount <= glance && unitOf(v) == f.unit {
@@ -231,7 +242,7 @@ func (f *feature) sortCategories() {
 
 // reset empties the column and keeps its memory.
 func (f *feature) reset() {
-	f.Numbers, f.Vectors, f.Codes = f.Numbers[:0], f.Vectors[:0], f.Codes[:0]
+	f.Numbers, f.Vectors, f.Codes, f.Texts = f.Numbers[:0], f.Vectors[:0], f.Codes[:0], f.Texts[:0]
 	f.rows, f.Categories, f.codes, f.objection = 0, nil, nil, nil
 }
 

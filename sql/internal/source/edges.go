@@ -3,10 +3,8 @@ package source
 import (
 	"cmp"
 	"context"
-	"encoding/binary"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/sqlcluster/sqlcluster/engine"
 	"github.com/sqlcluster/sqlcluster/sql/internal/cell"
@@ -20,36 +18,17 @@ type pair struct {
 
 // edgeReader gathers batches of rows: two nodes, any value, any group and any weight.
 type edgeReader struct {
-	budget     *budget
-	columns    []string
-	by, weight string
-
-	nodes   cell.List
-	weights []float64 // of each node; 0 until it is known
-	pairs   []pair
-	// An id is another node in each group. group is that of the row being read.
-	groups  grouper
-	groupOf []int32
-	group   int32
-	// Integers, the usual ids, have a quicker map to themselves if there are no groups.
-	integers map[int64]int32
-	others   map[string]int32
-	scratch  []byte
+	*nodeReader
+	pairs []pair
 }
 
 func (s *Source) readEdges(r *request.Request) (*Input, error) {
-	columns, err := s.edgeColumns(r)
+	columns, err := s.rowColumns(r)
 	if err != nil {
 		return nil, err
 	}
-	e := &edgeReader{budget: newBudget(r.Options.MaxMemory), columns: columns, by: r.By, weight: r.Weight,
-		integers: map[int64]int32{}, others: map[string]int32{}}
-	read := slices.Clone(columns)
-	for _, name := range []string{r.By, r.Weight} {
-		if name != "" {
-			read = append(read, name)
-		}
-	}
+	e := &edgeReader{nodeReader: newNodeReader(r, columns, "node")}
+	read := e.read()
 	if err := s.scan(read, e.budget, func(batch *cell.List) error { return e.add(batch, len(read)) }); err != nil {
 		return nil, err
 	}
@@ -64,35 +43,13 @@ func (s *Source) readEdges(r *request.Request) (*Input, error) {
 	return in, s.conn.Wait(func(ctx context.Context) error { return e.finish(ctx, in, r.Input == "distance") })
 }
 
-// edgeColumns returns the columns named, or else all but the key and those that
-// have another use.
-func (s *Source) edgeColumns(r *request.Request) ([]string, error) {
-	columns := r.Columns
-	if len(columns) == 0 {
-		columns = slices.DeleteFunc(slices.Clone(s.visible), func(name string) bool {
-			return slices.Equal(s.primary, []string{name}) || name == r.Weight || name == r.By || slices.Contains(r.Exclude, name)
-		})
-	}
-	if len(columns) == 3 || len(columns) == 2 && r.Input == "similarity" {
-		return columns, nil
-	}
-	wanted := "from, to and distance"
-	if r.Input == "similarity" {
-		wanted = "from, to and, if the pairs are not all alike, similarity"
-	}
-	return nil, fmt.Errorf("input=%s takes the columns %s; it has %d: %s", r.Input, wanted, len(columns), strings.Join(columns, ", "))
-}
-
 func (e *edgeReader) add(batch *cell.List, stride int) error {
 	if err := reserve(e.budget, &e.pairs, e.budget.rows); err != nil {
 		return err
 	}
 	for at := 0; at < batch.Len(); at += stride {
-		if e.by != "" {
-			var err error
-			if e.group, err = e.groups.number(e.budget, batch.At(at+len(e.columns))); err != nil {
-				return err
-			}
+		if err := e.enter(batch, at); err != nil {
+			return err
 		}
 		from, to := batch.At(at), batch.At(at+1)
 		p, err := e.pair(from, to)
@@ -119,81 +76,15 @@ func (e *edgeReader) pair(from, to cell.Value) (p pair, err error) {
 	return p, err
 }
 
-// node returns the number of a node, in the order of first appearance.
-func (e *edgeReader) node(id cell.Value, column string) (int32, error) {
-	var number int32
-	var known bool
-	whole := id.Whole()
-	quick := whole.Type == cell.Integer && e.by == ""
-	switch {
-	case whole.Type == cell.Null:
-		return 0, fmt.Errorf("column %q: a node cannot be NULL", column)
-	case quick:
-		number, known = e.integers[whole.Word]
-	default:
-		e.scratch = binary.AppendVarint(append(e.scratch[:0], byte(whole.Type)), int64(e.group))
-		e.scratch = append(binary.AppendVarint(e.scratch, whole.Word), id.Bytes...)
-		number, known = e.others[string(e.scratch)]
-	}
-	// Of 1 and 1.0, which are one node, the integer is kept whichever comes first.
-	if known && id.Type == cell.Integer {
-		e.nodes.Cells[number] = cell.Cell{Word: id.Word, Type: cell.Integer}
-	}
-	if known {
-		return number, nil
-	}
-	if e.nodes.Len() == maxRows {
-		return 0, fmt.Errorf("the source has more than %d nodes, the limit", maxRows)
-	}
-	if err := e.budget.take(2*(cell.CellBytes+int64(len(id.Bytes))) + mapEntryBytes); err != nil {
-		return 0, err
-	}
-	if number = int32(e.nodes.Len()); quick {
-		e.integers[whole.Word] = number
-	} else {
-		e.others[string(e.scratch)] = number
-	}
-	if e.by != "" {
-		e.groupOf = append(e.groupOf, e.group)
-	}
-	if e.nodes.Append(id); e.weight != "" {
-		e.weights = append(e.weights, 0)
-	}
-	return number, nil
-}
-
-func (e *edgeReader) weigh(node int32, v cell.Value) error {
-	w, err := priorWeight(e.weight, v)
-	if err != nil {
-		return err
-	}
-	if before := e.weights[node]; before != 0 && before != w {
-		return &valueError{e.weight, v, fmt.Errorf("differs from %g, the weight of node %s in another row", before, e.nodes.At(int(node)))}
-	}
-	e.weights[node] = w
-	return nil
-}
-
 // finish numbers the nodes in the order of their ids, and sorts the pairs.
-func (e *edgeReader) finish(ctx context.Context, in *Input, distances bool) (err error) {
-	if in.Groups, err = e.groups.sorted(ctx, e.groupOf); err != nil || len(e.pairs) == 0 {
+func (e *edgeReader) finish(ctx context.Context, in *Input, distances bool) error {
+	rank, err := e.sort(ctx, in)
+	if err != nil || len(e.pairs) == 0 {
 		return err
 	}
-	order, err := keyOrder(ctx, e.budget, &e.nodes, e.groupOf)
-	if err != nil {
-		return err
-	}
-	if order != nil {
-		gather(&e.nodes.Cells, new([]cell.Cell), order)
-		gather(&e.weights, new([]float64), order)
-		gather(&e.groupOf, new([]int32), order)
-		rank := make([]int32, len(order))
-		for i, node := range order {
-			rank[node] = int32(i)
-		}
-		for i, p := range e.pairs {
-			e.pairs[i].from, e.pairs[i].to = rank[p.from], rank[p.to]
-		}
+	for i := 0; i < len(e.pairs) && rank != nil; i++ {
+		p := &e.pairs[i]
+		p.from, p.to = rank[p.from], rank[p.to]
 	}
 	if node := slices.Index(e.weights, 0); node >= 0 {
 		return fmt.Errorf("node %s has no weight, as it is never in column %q; give it one in a row that pairs it with itself",
@@ -205,7 +96,6 @@ func (e *edgeReader) finish(ctx context.Context, in *Input, distances bool) (err
 		}
 		return cmp.Compare(a.value, b.value)
 	})
-	in.Keys, in.GroupOf = e.nodes, e.groupOf
 	e.split(in, distances)
 	return err
 }

@@ -34,6 +34,14 @@ func (in *Input) Key(group, item int) cell.Value {
 	return in.Keys.At(item)
 }
 
+// Items returns the number of those in a group.
+func (in *Input) Items(group int) int {
+	if items := in.Groups[group].items; items != nil {
+		return len(items)
+	}
+	return in.Keys.Len()
+}
+
 // Find returns the group that has a value.
 func (in *Input) Find(value cell.Value) (group int, found bool) {
 	return slices.BinarySearchFunc(in.Groups, value, func(g Group, v cell.Value) int { return cell.Compare(g.Value, v) })
@@ -139,15 +147,21 @@ func Pick(t *engine.Table, rows []int32) *engine.Table {
 	for i := range picked.Columns {
 		c := &picked.Columns[i]
 		c.Numbers, c.Codes, c.Vectors = rowsOf(c.Numbers, 1, rows), rowsOf(c.Codes, 1, rows), rowsOf(c.Vectors, c.Width, rows)
-		used := slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(c.Codes))), func(code int32) bool { return code < 0 })
-		c.Categories = rowsOf(c.Categories, 1, used)
-		for row, code := range c.Codes {
-			if at, found := slices.BinarySearch(used, code); found {
-				c.Codes[row] = int32(at)
-			}
-		}
+		c.Texts, c.Categories = rowsOf(c.Texts, 1, rows), keepUsed(c.Codes, c.Categories)
+		pickLong(c, rows)
 	}
 	return picked
+}
+
+// keepUsed returns the names that some codes use, and renumbers the codes to match.
+func keepUsed(codes []int32, names []string) []string {
+	used := slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(codes))), func(code int32) bool { return code < 0 })
+	for row, code := range codes {
+		if at, found := slices.BinarySearch(used, code); found {
+			codes[row] = int32(at)
+		}
+	}
+	return rowsOf(names, 1, used)
 }
 
 func rowsOf[T any](values []T, width int, rows []int32) []T {

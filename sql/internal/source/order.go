@@ -32,6 +32,7 @@ func (in *Input) sortRows(ctx context.Context, b *budget, table *engine.Table) e
 		c := &table.Columns[i]
 		gather(&c.Numbers, &spareNumbers, order)
 		gather(&c.Codes, &spareCodes, order)
+		gather(&c.Texts, new([]string), order)
 		permuteRows(ctx, c.Vectors, c.Width, order)
 	}
 	return ctx.Err()

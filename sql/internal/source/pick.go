@@ -130,7 +130,7 @@ func loneVector(features []*feature) (found *feature) {
 func (s *Source) readLoneVector(r *request.Request, features []*feature) (*Input, error) {
 	vector := loneVector(features)
 	if vector == nil {
-		return nil, fmt.Errorf("no numeric columns in %q; name the columns to use, and list any categories in 'categorical='", s.Source)
+		return nil, fmt.Errorf("no numeric columns in %q; name the columns to use, and list any categories in 'categorical=' and any free text in 'text='", s.Source)
 	}
 	named := *r
 	named.Columns = []string{vector.Name}

@@ -28,6 +28,8 @@ func NewRows(columns []engine.ModelColumn, types map[string]vector.Type) *Rows {
 		f := &feature{Column: engine.Column{Name: c.Name, Width: c.Width}, kind: numbers, fixed: true}
 		if c.Categorical {
 			f.kind, f.Codes = categories, []int32{}
+		} else if c.Text {
+			f.kind, f.Texts = texts, []string{}
 		} else if c.Width > 0 {
 			f.kind, f.elements = vectors, cmp.Or(types[c.Name], vector.Float32)
 		}
@@ -105,6 +107,9 @@ func (s *Source) Stream(r *request.Request, rows *Rows, k int) (*Stream, error) 
 		}
 		f.elements = cmp.Or(r.Vector, f.elements)
 		rowBytes += cmp.Or(4*f.Width, 8)
+		if f.kind == texts {
+			rowBytes += 1 << 10
+		}
 	}
 	// Enough rows to keep every core busy, and few enough to stay in the cache.
 	const pieceBytes = 2 << 20

@@ -34,6 +34,9 @@ type Input struct {
 
 // Read reads the whole source.
 func (s *Source) Read(r *request.Request) (*Input, error) {
+	if r.IsLong() {
+		return s.ReadLong(r, nil)
+	}
 	if r.Input != request.Features {
 		return s.readEdges(r)
 	}
@@ -95,15 +98,15 @@ func (s *Source) Read(r *request.Request) (*Input, error) {
 }
 
 // candidates returns the columns to read: those named, or else all that have no
-// other use, and in either case the categorical ones.
+// other use, and in either case those of categories and text. Under a radius, text goes with no others.
 func (s *Source) candidates(r *request.Request, key string) []*feature {
 	names := slices.Clone(r.Columns)
-	if len(names) == 0 {
+	if len(names) == 0 && (r.Text == nil || r.Options.Radius == 0) {
 		names = slices.DeleteFunc(slices.Clone(s.visible), func(name string) bool {
 			return name == key || name == r.Weight || name == r.By || slices.Contains(r.Exclude, name)
 		})
 	}
-	for _, name := range r.Categorical {
+	for _, name := range slices.Concat(r.Categorical, r.Text) {
 		if !slices.Contains(names, name) {
 			names = append(names, name)
 		}
@@ -114,6 +117,8 @@ func (s *Source) candidates(r *request.Request, key string) []*feature {
 		features[i].absent = cell.NewCodes(r.MissingIn(name))
 		if slices.Contains(r.Categorical, name) {
 			features[i].kind, features[i].optional = categories, false
+		} else if slices.Contains(r.Text, name) {
+			features[i].kind, features[i].optional = texts, false
 		}
 	}
 	return features

@@ -26,8 +26,9 @@ type Origin struct {
 	File string `json:"file,omitempty"`
 	// Vectors has the type of each column of BLOBs. Early models have only float32.
 	Vectors map[string]vector.Type `json:"vectors,omitempty"`
-	// Input is the option of that name.
+	// Input is the option of that name, but for counts and series, which are features once they are read. Long then has it.
 	Input string `json:"input"`
+	Long  string `json:"long,omitempty"`
 	// By is the column that the option of that name gives, if any.
 	By string `json:"by,omitempty"`
 }

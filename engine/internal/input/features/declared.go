@@ -66,20 +66,35 @@ func (t *Table) without(env *work.Env, absent [][]string) (*Table, error) {
 		}
 		var err error
 		c, numbers := &masked.Columns[j], numbersIn(values)
-		if c.Kind() == Numbers {
-			c.Numbers, err = replace(env, c.Numbers, math.NaN(), func(x float64) bool { return slices.Contains(numbers, x) })
-		} else {
-			gone := make([]bool, len(c.Categories))
-			for code, name := range c.Categories {
-				gone[code] = isAmong(name, values, numbers)
-			}
-			c.Codes, err = replace(env, c.Codes, -1, func(code int32) bool { return code >= 0 && int(code) < len(gone) && gone[code] })
+		isCode := func(x float64) bool { return slices.Contains(numbers, x) }
+		switch c.Kind() {
+		case Numbers:
+			c.Numbers, err = replace(env, c.Numbers, math.NaN(), isCode)
+		case Series:
+			c.Series = new(*c.Series)
+			c.Series.Values, err = replace(env, c.Series.Values, math.NaN(), isCode)
+		case Texts:
+			c.Texts, err = replace(env, c.Texts, "", func(text string) bool { return isAmong(text, values, numbers) })
+		case Counts:
+			c.Counts = new(*c.Counts)
+			c.Counts.Codes, err = withoutNames(env, c.Counts.Codes, c.Counts.Features, values)
+		default:
+			c.Codes, err = withoutNames(env, c.Codes, c.Categories, values)
 		}
 		if err != nil {
 			return nil, err
 		}
 	}
 	return &masked, nil
+}
+
+// withoutNames returns some codes, with −1 for those whose names are among the values.
+func withoutNames(env *work.Env, codes []int32, names, values []string) ([]int32, error) {
+	gone, numbers := make([]bool, len(names)), numbersIn(values)
+	for code, name := range names {
+		gone[code] = isAmong(name, values, numbers)
+	}
+	return replace(env, codes, -1, func(code int32) bool { return code >= 0 && int(code) < len(gone) && gone[code] })
 }
 
 // isAmong reports whether a category is one of some values, in any case, or one of their numbers.
@@ -117,8 +132,8 @@ func numbersIn(values []string) (numbers []float64) {
 	return numbers
 }
 
-// mask returns a table of new rows without the values that stood for a missing one in the fit.
-func (t *Transform) mask(env *work.Env, table *Table) (*Table, error) {
+// Mask returns a table of new rows without the values that stood for a missing one in the fit.
+func (t *Transform) Mask(env *work.Env, table *Table) (*Table, error) {
 	if len(table.Columns) != len(t.Columns) || !slices.ContainsFunc(t.Columns, func(c Coding) bool { return c.Absent != nil }) {
 		return table, nil
 	}

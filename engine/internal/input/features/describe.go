@@ -21,7 +21,7 @@ func (l *Learned) Treatment(j int) string {
 		text = "one of many sparse flags or counts, which are compared by their pattern"
 	case l.Metric == "mahalanobis":
 		text = "whitened with the others"
-	case l.Scale == "none":
+	case l.Scale == "none" || l.Scale != "auto" && l.table.Columns[j].Directions:
 		text = "as it is"
 	case l.Scale == "range":
 		text = "scaled to its range"

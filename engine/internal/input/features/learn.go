@@ -225,7 +225,7 @@ func (l *Learned) scaleAlike() {
 			if dropConstant && len(c.Categories) < 2 {
 				c.Step = 0
 			}
-		case c.Kind == Vectors && l.Scale == "none":
+		case c.Kind == Vectors && (l.Scale == "none" || l.table.Columns[j].Directions):
 			c.Axes = []Axis{{Pre: l.Unit, Factor: 1}} // already float32, so centring would gain nothing
 		case c.Kind == Vectors && l.settings.Scale == "auto" && l.Metric != "mahalanobis":
 			if w := l.width(j); w > 0 {

@@ -12,6 +12,8 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/sqlcluster/sqlcluster/engine/internal/input/series"
+	"github.com/sqlcluster/sqlcluster/engine/internal/input/sparse"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 
@@ -25,7 +27,8 @@ const (
 	maxWhitened = 1024
 )
 
-// Column has the fields and meaning of engine.Column.
+// Column has the fields and meaning of engine.Column. Package encode turns text, counts
+// and series into vectors before [Learn] sees them.
 type Column struct {
 	Name       string
 	Numbers    []float64
@@ -33,6 +36,11 @@ type Column struct {
 	Width      int
 	Codes      []int32
 	Categories []string
+	Texts      []string
+	Counts     *sparse.Counts
+	Series     *series.Series
+	// Directions marks vectors of length 1 that stand for tokens. They count as one column under any scale.
+	Directions bool
 }
 
 // Kind is what a column holds.
@@ -43,9 +51,14 @@ const (
 	Numbers Kind = iota
 	Vectors
 	Categories
+	Texts
+	Counts
+	Series
 )
 
-func (k Kind) String() string { return [...]string{"numbers", "vectors", "categories"}[k] }
+func (k Kind) String() string {
+	return [...]string{"numbers", "vectors", "categories", "text", "counts", "series"}[k]
+}
 
 // Kind returns what the column holds.
 func (c *Column) Kind() Kind {
@@ -54,6 +67,12 @@ func (c *Column) Kind() Kind {
 		return Vectors
 	case c.Codes != nil:
 		return Categories
+	case c.Texts != nil:
+		return Texts
+	case c.Counts != nil:
+		return Counts
+	case c.Series != nil:
+		return Series
 	}
 	return Numbers
 }
@@ -98,6 +117,13 @@ func NewTable(columns []Column, itemName func(int) string) (*Table, error) {
 			rows = len(c.Vectors) / c.Width
 		case c.Kind() == Categories:
 			rows = len(c.Codes)
+		case c.Kind() == Texts:
+			rows = len(c.Texts)
+		case c.Kind() != Numbers:
+			var err error
+			if rows, err = c.raggedRows(); err != nil {
+				return nil, err
+			}
 		}
 		if j > 0 && rows != t.Rows {
 			return nil, fmt.Errorf("column %q has %d rows and column %q has %d", c.Name, rows, columns[0].Name, t.Rows)
@@ -113,7 +139,7 @@ func NewTable(columns []Column, itemName func(int) string) (*Table, error) {
 // Bytes returns the memory that the columns take.
 func (t *Table) Bytes() (bytes int64) {
 	for _, c := range t.Columns {
-		bytes += 8*int64(len(c.Numbers)) + 4*int64(len(c.Vectors)) + 4*int64(len(c.Codes))
+		bytes += c.Bytes()
 	}
 	return bytes
 }
@@ -179,13 +205,14 @@ type fault struct {
 func (t *Table) firstFault(faults []fault) error {
 	for _, f := range faults {
 		if f.what != "" {
-			return fmt.Errorf("item %s, column %q: %s", t.Name(f.row), t.Columns[f.column].Name, f.what)
+			return t.Fault(f.row, f.column, f.what)
 		}
 	}
 	return nil
 }
 
-const isMissing = "the value is missing, and missing=error; missing=skip or missing=mean would accept it"
+// IsMissing is the objection under missing=error.
+const IsMissing = "the value is missing, and missing=error; missing=skip or missing=mean would accept it"
 
 func (c *Column) scan(lo, hi int, strict bool, lacks []uint16, peaks []float32) (row int, what string) {
 	kind := c.Kind()
@@ -210,7 +237,7 @@ func (c *Column) scan(lo, hi int, strict bool, lacks []uint16, peaks []float32) 
 		case !math.IsNaN(x):
 			return i, fmt.Sprintf("%v is not a finite number", x)
 		case strict:
-			return i, isMissing
+			return i, IsMissing
 		default:
 			lacks[i]++
 		}

@@ -151,7 +151,7 @@ func (t *Transform) Apply(env *work.Env, table *Table) (points *space.Points, ok
 			return nil, nil, fmt.Errorf("column %q has vectors of length %d, but the model takes length %d", c.Name, c.Width, want.Width)
 		}
 	}
-	if table, err = t.mask(env, table); err != nil {
+	if table, err = t.Mask(env, table); err != nil {
 		return nil, nil, err
 	}
 	census, err := table.scan(env, t.Missing)
