@@ -52,6 +52,8 @@ type Cluster struct {
 	Members []string
 	// Profile runs parallel to [Clustering.Features], if the cluster is described.
 	Profile []Feature
+	// Tokens has the words or features that set it apart, the best first.
+	Tokens []Feature
 
 	representative any
 }

@@ -104,5 +104,9 @@ func (c *Clustering) surveySpare(ctx context.Context) (categories []string, err 
 			categories = append(categories, column.name)
 		}
 	}
+	// A text says more of its row than a key does.
+	if at := slices.IndexFunc(c.Columns, c.holdsTokens); at >= 0 && best <= 3 {
+		c.nameColumn = c.Columns[at]
+	}
 	return slices.DeleteFunc(categories, func(name string) bool { return name == c.nameColumn }), err
 }

@@ -19,6 +19,7 @@ import (
 // their names, and whether each has a unit of its own and so needs scaling.
 func (c *Clustering) loadFeatures(ctx context.Context, points map[any]*scatter.Point) (names []string, scaled []bool, err error) {
 	columns, _ := c.effective()
+	columns = slices.DeleteFunc(slices.Clone(columns), c.holdsTokens)
 	if c.isPlaces() {
 		slices.Reverse(columns) // longitude across, as on a map
 	}

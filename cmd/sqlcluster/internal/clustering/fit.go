@@ -159,12 +159,17 @@ func (f *Fit) fact(name string) string {
 
 // IsNetwork reports whether the source is an edge list, whose items are its nodes.
 func (f *Fit) IsNetwork() bool {
-	input := f.fact("input")
-	return input != "" && input != "features"
+	return f.fact("input") == "similarity" || f.fact("input") == "distance"
 }
 
+// isLong reports whether the source is counts or series, in which an item has many rows.
+func (f *Fit) isLong() bool { return f.fact("input") == "counts" || f.fact("input") == "series" }
+
+// itemsAreRows reports whether the source has one row for each item.
+func (f *Fit) itemsAreRows() bool { return !f.IsNetwork() && !f.isLong() }
+
 // hasRows reports whether the items are rows that can be read from the source.
-func (f *Fit) hasRows() bool { return f.table.Columns != nil && !f.IsNetwork() }
+func (f *Fit) hasRows() bool { return f.table.Columns != nil && f.itemsAreRows() }
 
 // each selects from a table function called with the fit's arguments.
 func (f *Fit) each(ctx context.Context, what, function string, row func(values []any)) error {

@@ -55,11 +55,7 @@ func (c *Clustering) hubStrength() float64 {
 // showNetwork draws the nodes on a map, with the strongest links and the main nodes' names.
 func (c *Clustering) showNetwork(ctx context.Context) error {
 	strength := func(p scatter.Point) float64 { return c.strength[mapKey(p.Key)] }
-	args := slices.Concat([]string{c.table.Name}, c.Columns, []string{"input=" + c.fact("input"), "seed=" + cmp.Or(c.fact("seed"), "0")})
-	if c.table.Schema != "" {
-		args[0] = c.table.Schema + "." + args[0]
-	}
-	s, err := c.loadMap(ctx, args, "Linked nodes lie close together.")
+	s, err := c.loadMap(ctx, c.mapArguments("input", "seed"), "Linked nodes lie close together.")
 	if err != nil { // as when a model's source has changed, or the list is a kernel matrix with negative values
 		c.strength = nil
 		return c.showRows(ctx)

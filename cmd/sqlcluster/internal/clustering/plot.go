@@ -26,6 +26,8 @@ func (c *Clustering) loadScatter(ctx context.Context) error {
 	s, show := &c.Scatter, c.showRows
 	if c.strength != nil {
 		show = c.showNetwork
+	} else if c.table.Columns != nil && (c.isLong() || c.fact("text") != "") {
+		show = c.showMap
 	}
 	if err := show(ctx); err != nil {
 		return err
@@ -112,12 +114,12 @@ func (c *Clustering) mapSample(ctx context.Context) (m scatter.Plot, err error) 
 		return m, err
 	}
 	args := slices.Concat([]string{view}, c.Columns, []string{"id=" + key})
-	for _, name := range []string{"categorical", "importance", "metric", "scale", "missing_rule", "missing_values", "period", "vector", "seed", "threads"} {
+	for _, name := range []string{"categorical", "text", "tokens", "importance", "metric", "scale", "missing_rule", "missing_values", "period", "vector", "seed", "threads"} {
 		if value := c.fact(name); value != "" && (name != "vector" || !strings.Contains(value, ",")) {
 			args = append(args, strings.TrimSuffix(name, "_rule")+"="+value)
 		}
 	}
-	m, err = c.loadMap(ctx, args, "This map keeps similar rows together. Its axes, and the sizes of its gaps, mean nothing.")
+	m, err = c.loadMap(ctx, args, c.mapCaption())
 	return m, cmp.Or(err, c.db.Exec(steady, "DROP VIEW "+view))
 }
 

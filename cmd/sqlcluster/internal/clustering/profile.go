@@ -73,6 +73,12 @@ func (c *Clustering) loadProfile(ctx context.Context) error {
 	arcs := map[int][]Feature{} // the clusters' parts of each feature that wraps round
 	err := c.each(ctx, "cluster, feature, mean, stddev", "fuzzy_profile", func(v []any) {
 		name := text.Value(v[1])
+		if column := c.columnOf(name); c.holdsTokens(column) {
+			if i := c.cluster(v[0]); 0 <= i && i < len(described) {
+				described[i].Tokens = append(described[i].Tokens, Feature{Name: strings.TrimPrefix(name, column+"="), Column: column, Mean: figure(v[2])})
+			}
+			return
+		}
 		at, known := index[name]
 		if !known {
 			at, index[name] = len(c.Features), len(c.Features)
@@ -111,13 +117,13 @@ func (c *Clustering) loadProfile(ctx context.Context) error {
 	return err
 }
 
-// columnOf returns the column of a feature, whose name is that, or column=value, column[i] or |column|.
+// columnOf returns the column of a feature, whose name is that, or column=value, column@time, column[i] or |column|.
 func (c *Clustering) columnOf(feature string) string {
 	if slices.Contains(c.Columns, feature) {
 		return feature
 	}
 	for _, column := range c.Columns {
-		if strings.HasPrefix(feature, column+"=") || strings.HasPrefix(feature, column+"[") || feature == "|"+column+"|" {
+		if strings.HasPrefix(feature, column+"=") || strings.HasPrefix(feature, column+"@") || strings.HasPrefix(feature, column+"[") || feature == "|"+column+"|" {
 			return column
 		}
 	}

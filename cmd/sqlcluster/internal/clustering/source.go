@@ -25,7 +25,7 @@ func (f *Fit) findSource(ctx context.Context) (err error) {
 		return ctx.Err()
 	}
 	// Qualified, so that a lost key is an error and not a string.
-	if f.IsNetwork() || f.db.Exec(ctx, "SELECT t."+text.Name(f.Key)+" FROM "+table.SQL()+" AS t LIMIT 0") == nil {
+	if !f.itemsAreRows() || f.db.Exec(ctx, "SELECT t."+text.Name(f.Key)+" FROM "+table.SQL()+" AS t LIMIT 0") == nil {
 		f.table = table
 	}
 	return ctx.Err()

@@ -18,7 +18,7 @@ const notable = 0.5
 // HasTraits reports whether features can say what a cluster is. A network has none,
 // and the length of a long vector says little.
 func (c *Clustering) HasTraits() bool {
-	return slices.ContainsFunc(c.Features, func(f Feature) bool { return f.Name != "|"+f.Column+"|" })
+	return slices.ContainsFunc(c.Columns, c.holdsTokens) || slices.ContainsFunc(c.Features, func(f Feature) bool { return f.Name != "|"+f.Column+"|" })
 }
 
 const overall = " (overall "
@@ -40,8 +40,8 @@ func (c *Clustering) Traits(i, limit int) []string {
 	slices.SortStableFunc(order, func(a, b int) int {
 		return cmp.Compare(cluster.Profile[b].prominence(), cluster.Profile[a].prominence())
 	})
-	var traits []string
-	for _, at := range order[:min(limit, len(order))] {
+	traits := cluster.mainTokens()
+	for _, at := range order[:max(0, min(limit-len(traits), len(order)))] {
 		traits = append(traits, cluster.Profile[at].trait(c.Features[at]))
 	}
 	switch {

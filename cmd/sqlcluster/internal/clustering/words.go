@@ -18,10 +18,13 @@ const (
 	SegmentsMeaning = "No clear gap was found, so there is one cluster. This is its best split: segments of one cloud, with no natural borders."
 )
 
-// Item is what is clustered: a row or a node.
+// Item is what is clustered: a row, a node, or an item of counts or series.
 func (f *Fit) Item() string {
 	if f.IsNetwork() {
 		return "node"
+	}
+	if f.isLong() {
+		return "item"
 	}
 	return "row"
 }
@@ -110,7 +113,7 @@ func (c *Clustering) Lopsided() string {
 
 // NameHeading says what rows are called by.
 func (c *Clustering) NameHeading() string {
-	if c.IsNetwork() || c.nameColumn == c.Key && c.table.Index(c.Key) < 0 && strings.Contains(c.Key, "rowid") {
+	if !c.itemsAreRows() || c.nameColumn == c.Key && c.table.Index(c.Key) < 0 && strings.Contains(c.Key, "rowid") {
 		return c.Item()
 	}
 	return text.Line(c.nameColumn)

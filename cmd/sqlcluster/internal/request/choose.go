@@ -64,6 +64,9 @@ func (r *Request) Choose(ctx context.Context, db *database.DB) (*Request, error)
 	var answers []*column
 	if free {
 		answers = findAnswers(columns, numbers)
+		if words := findProse(columns, numbers, answers); words != nil {
+			return r.asProse(words), nil
+		}
 	}
 	drop := func(dropped []*column, reason string) {
 		r, numbers, answers = r.passOver(dropped, reason), except(numbers, dropped), except(answers, dropped)

@@ -22,8 +22,8 @@ var linkValues = [][2]string{
 // recognizeNetwork makes an edge list of a table with the columns Source and Target.
 func (r *Request) recognizeNetwork(ctx context.Context, db *database.DB) error {
 	source, target, input := r.Table.Index("source"), r.Table.Index("target"), strings.ToLower(r.Option("input"))
-	if r.Stored || source < 0 || target < 0 || input == "features" ||
-		slices.ContainsFunc([]string{"id", "exclude", "categorical", "metric", "scale", "importance"}, func(o string) bool { return r.Option(o) != "" }) {
+	if r.Stored || source < 0 || target < 0 || slices.Contains([]string{"features", "counts", "series"}, input) ||
+		slices.ContainsFunc([]string{"id", "exclude", "categorical", "text", "metric", "scale", "importance"}, func(o string) bool { return r.Option(o) != "" }) {
 		return nil
 	}
 	columns, implied := []string{r.Table.Columns[source], r.Table.Columns[target]}, "similarity"

@@ -73,7 +73,9 @@ func (r *Request) names(column string) bool {
 	return slices.ContainsFunc(r.typed, func(word string) bool { return strings.EqualFold(word, column) })
 }
 
-func listsColumns(option string) bool { return is(option, "exclude") || is(option, "categorical") }
+func listsColumns(option string) bool {
+	return is(option, "exclude") || is(option, "categorical") || is(option, "text")
+}
 
 func is(typed, option string) bool { return strings.EqualFold(strings.TrimSpace(typed), option) }
 
@@ -182,7 +184,7 @@ func (r *Request) Words(without ...string) string {
 		}
 	}
 	for _, column := range without {
-		if r.lists("categorical", column) || strings.Contains(r.Option("importance"), column+":") {
+		if r.lists("categorical", column) || r.lists("text", column) || strings.Contains(r.Option("importance"), column+":") {
 			return ""
 		} else if !r.names(column) {
 			excluded = append(excluded, column)

@@ -31,6 +31,8 @@ type column struct {
 	// filled counts the values that are not missing, and texts those of them that are not numbers.
 	filled, texts int
 	least, most   float64
+	// vectors counts the BLOBs and arrays of numbers, and length the bytes of the text.
+	vectors, length int
 	// values are the different ones, up to one more than mostAnswers.
 	values []string
 	// isCode says whether missing_values= lists a value.
@@ -44,7 +46,12 @@ func (c *column) add(v any) {
 		x = float64(v)
 	case float64:
 		x = v
+	case []byte:
+		c.vectors++
 	case string:
+		if c.length += len(v); strings.HasPrefix(v, "[") && strings.Trim(v, "[]0123456789.,+-eE ") == "" {
+			c.vectors++
+		}
 		if parsed, err := strconv.ParseFloat(strings.TrimSpace(v), 64); err == nil {
 			x = parsed
 		}

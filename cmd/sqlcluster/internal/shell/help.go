@@ -23,6 +23,7 @@ level=1 shows finer clusters and level=-1 coarser ones, of a stored model too.
 
   .cluster
   .cluster customers spend visits k=4
+  .cluster tickets body text=body
   .plot segments.png customers "Spend (EUR)" visits categorical=region
   .report survey.html answers A1:O5 missing=mean
   .export segments.xlsx customers k=4
