@@ -58,7 +58,7 @@ KERNELS := ./engine/internal/numeric/space ./engine/internal/numeric/dense
 CHECKS := test-systems test-install lint-systems test-race test-cycles test-portable test-sanitize test-node
 
 .PHONY: FORCE all $(LIBRARY) $(PROGRAM) demo picture install uninstall dist clean check lint-tools node-tools plugin-tools lint test $(CHECKS) fuzz \
-	bench bench-interrupt bench-growth bench-predict bench-groups quality
+	bench bench-interrupt bench-growth bench-predict bench-groups bench-options quality
 
 all: $(LIBRARY) $(PROGRAM)
 
@@ -224,6 +224,9 @@ bench-predict: $(LIBRARY)
 
 bench-groups: $(LIBRARY)
 	$(SYSTEM_PYTHON) bench/groups.py
+
+bench-options: $(LIBRARY)
+	$(SYSTEM_PYTHON) bench/options.py
 
 quality: all
 	$(if $(DATA),,$(error say where the labelled tables are: make quality DATA=folder))
