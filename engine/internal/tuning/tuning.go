@@ -37,9 +37,9 @@ const (
 
 // The weights of a table or a network.
 const (
-	// Reach is the strength of a node's links to the cores, over that of its links to its
-	// neighbours. More trusts the model of whole clusters, and less follows their shape.
-	Reach = 1
+	// A node's links to the cores are so many times as strong as those to its neighbours.
+	// More trusts the model of whole clusters. Less follows their shape, and doubts every small one.
+	TableReach, NetworkReach = 4, 1
 	// Convex is the share of a basin's rows that must be nearest to one of its own centres, for centres to describe it.
 	Convex = 0.95
 )

@@ -6,7 +6,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/membership"
-	"github.com/sqlcluster/sqlcluster/engine/internal/tuning"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
 )
 
@@ -53,7 +52,7 @@ func absorb(env *work.Env, p Partition, core []int32) (membership.Matrix, error)
 					add(t, j, w[e])
 				}
 				if degree := floats.Sum(w) + 1e-300; p.Posterior != nil {
-					t.AddRow(p.Posterior, int(v), tuning.Reach*degree)
+					t.AddRow(p.Posterior, int(v), p.Reach*degree)
 				} else { // a walk that may rest cannot swing between two nodes for ever
 					add(t, v, degree/8)
 				}

@@ -41,6 +41,8 @@ type Partition struct {
 	// Posterior, if not nil, gives the diffusion a longer reach: each node is also linked
 	// to the core of every cluster, in proportion to its posterior. It takes the place of Margin.
 	Posterior *membership.Matrix
+	// Reach is the strength of those links, over that of the links to its neighbours.
+	Reach float64
 }
 
 // Of returns the weights of a partition, and whether their solvers converged.

@@ -11,7 +11,6 @@ import (
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/eigen"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/membership"
-	"github.com/sqlcluster/sqlcluster/engine/internal/tuning"
 	"github.com/sqlcluster/sqlcluster/engine/internal/weights"
 	"github.com/sqlcluster/sqlcluster/engine/internal/weights/uncertainty"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
@@ -53,7 +52,7 @@ func TestWeightsWithAPosteriorAreThoseOfUncertaintyMinimization(t *testing.T) {
 	const n, k = 90, 3
 	for seed := range uint64(5) {
 		rng, likely := rand.New(rand.NewPCG(seed, 0)), membership.NewSparse(k, n)
-		p := weights.Partition{K: k, Label: make([]int32, n), Posterior: &likely}
+		p := weights.Partition{K: k, Label: make([]int32, n), Posterior: &likely, Reach: 1.5}
 		var edges []graph.Edge
 		for v := range int32(n) {
 			p.Label[v] = v % k
@@ -87,7 +86,7 @@ func TestWeightsWithAPosteriorAreThoseOfUncertaintyMinimization(t *testing.T) {
 		}
 		for v := int32(5 * k); v < n; v++ {
 			for c := range int32(k) {
-				link(state(v), c, tuning.Reach*degree[v]*likely.At(int(v), c))
+				link(state(v), c, p.Reach*degree[v]*likely.At(int(v), c))
 			}
 		}
 		var lumped []graph.Edge

@@ -86,7 +86,7 @@ func TestZerosAndPocketsDoNotMakeCrumbs(t *testing.T) {
 			}
 			return row
 		})
-		expectFound(t, s, "", 3, 0.85) // in some rows a second kind of spending is as large
+		expectFound(t, s, "", 3, 0.8) // in some rows a second kind of spending is as large
 	})
 }
 

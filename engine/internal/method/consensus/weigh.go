@@ -3,6 +3,7 @@ package consensus
 import (
 	"github.com/sqlcluster/sqlcluster/engine/internal/kernel"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/membership"
+	"github.com/sqlcluster/sqlcluster/engine/internal/tuning"
 	"github.com/sqlcluster/sqlcluster/engine/internal/weights"
 	"github.com/sqlcluster/sqlcluster/engine/internal/weights/posterior"
 )
@@ -60,8 +61,10 @@ func (a *answer) partition(label []int32, margin []float64, k int) (p weights.Pa
 		p.Graph = a.basins.pieces.Walked
 		return p, nil
 	case table:
+		p.Reach = tuning.TableReach
 		likely, err = posterior.OfTable(env, a.ensemble.sample, hard)
 	case network:
+		p.Reach = tuning.NetworkReach
 		likely, err = posterior.OfNetwork(env, p.Graph, a.ensemble.Scales, hard)
 	}
 	p.Posterior = &likely

@@ -58,6 +58,9 @@ func (t *Tally) Reset() {
 	t.touched = t.touched[:0]
 }
 
+// Faint is the smallest weight that [Collect] keeps among few clusters. It still ranks rows that are all but sure.
+const Faint = 1e-5
+
 // mostKept is the clusters in which [Collect] leaves a row a weight. In many dimensions a
 // walk may end in any of hundreds, each with a chance that says nothing.
 const mostKept = 8
@@ -67,6 +70,10 @@ const mostKept = 8
 func Collect(env *work.Env, k, n, piece int, fill func(lo, hi int, t *Tally, keep func() *Sum)) (Matrix, error) {
 	if err := env.Fits("the weights", 4*RowBytes(MostDense+1)*int64(n)); err != nil {
 		return Matrix{}, err
+	}
+	least := Least
+	if k <= MostDense {
+		least = Faint
 	}
 	parts := make([]Matrix, max(1, work.Chunks(n, piece)))
 	parts[0] = NewSparse(k, 0)
@@ -79,7 +86,7 @@ func Collect(env *work.Env, k, n, piece int, fill func(lo, hi int, t *Tally, kee
 				sum.Add(c, t.Sums[c])
 			}
 			t.Reset()
-			sum.Normalize(Least)
+			sum.Normalize(least)
 			part.Append(sum.Clusters, sum.Weights)
 			return &sum
 		})

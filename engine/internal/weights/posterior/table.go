@@ -59,21 +59,25 @@ func OfTable(env *work.Env, s *sample.Sample, p Partition) (membership.Matrix, e
 // pooled is a mixture of Student's t distributions, with equal shares and one covariance.
 type pooled struct {
 	whiten, means dense.Matrix
+	mass          []float64
 	// A density is (width + the squared distance) to the power −power.
 	width, power float64
 }
 
+// tails is the degrees of freedom. A covariance that is fitted to the labels flatters them, so it trusts only a share of its rows.
+const tails, trusted = 3, 0.3
+
 func pool(s *sample.Sample, label []int32, k int) *pooled {
-	means, _ := sample.Centres(s.X, s.Weight, label, k)
+	means, mass := sample.Centres(s.X, s.Weight, label, k)
 	offsets, covariance := dense.New(s.X.Rows, s.X.Cols), dense.New(s.X.Cols, s.X.Cols)
 	for i, c := range label {
 		floats.SubTo(offsets.Row(i), s.X.Row(i), means.Row(int(c)))
 		floats.Scale(math.Sqrt(s.Weight[i]/float64(len(label))), offsets.Row(i))
 	}
 	dense.TMulAdd(covariance, offsets, offsets)
-	sample.Round(covariance, float64(len(label)-k))
+	sample.Round(covariance, trusted*float64(len(label)-k))
 	floats.Add(covariance.Data, s.Blur.Data)
-	m, own := new(pooled), make([]float64, len(label))
+	m, own := &pooled{mass: mass}, make([]float64, len(label))
 	m.whiten, _ = sample.Whitening(covariance)
 	m.means = dense.Product(means, m.whiten)
 	m.squares(s.X, func(i int, squares []float64) { own[i] = max(0, squares[label[i]]) })
@@ -86,7 +90,7 @@ func pool(s *sample.Sample, label []int32, k int) *pooled {
 	}
 	mean, variance := stat.PopMeanVariance(own, s.Weight)
 	dimensions := max(1, min(float64(s.X.Cols), 2*mean*mean/(variance+1e-300)))
-	m.width, m.power = tuning.MixtureTails*mean/dimensions+1e-12, (tuning.MixtureTails+dimensions)/2
+	m.width, m.power = tails*mean/dimensions+1e-12, (tails+dimensions)/2
 	return m
 }
 
@@ -97,13 +101,14 @@ func (m *pooled) squares(x dense.Matrix, use func(i int, squares []float64)) {
 
 // chances turns a row's squared distances into its posterior among its own cluster and those that have a claim on it.
 func (m *pooled) chances(squares []float64, own int32, claims []bool) {
+	squares[own] *= math.Pow(m.mass[own]/max(m.mass[own]-1, 0.5), 2) // to the centre of the other rows
 	for c, square := range squares {
 		if squares[c] = m.width + max(0, square); !claims[c] && int32(c) != own {
 			squares[c] = math.Inf(1)
 		}
 	}
 	nearest := floats.Min(squares)
-	negligible := nearest * math.Pow(10/membership.Least, 1/m.power)
+	negligible := nearest * math.Pow(1/membership.Faint, 1/m.power)
 	for c, square := range squares {
 		if squares[c] = 0; square < negligible {
 			squares[c] = math.Pow(nearest/square, m.power)
