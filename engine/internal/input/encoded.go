@@ -100,6 +100,7 @@ func fromTokens(env *work.Env, table *features.Table, encoder *encode.Encoder, o
 	for j, c := range table.Columns {
 		in.Treatments = append(in.Treatments, problem.Fact{Name: "column:" + c.Name, Value: fmt.Sprintf("compared exactly, by %d %s in all", len(index.Tokens), encoder.Noun(j))})
 	}
+	in.Means = func() problem.Means { return index.Groups(in.Count) }
 	chainsOnly := opts.Linkage == "single" && opts.MinNeighbors <= 1 && opts.MaxSize == 0 && opts.MaxShare == 0
 	if in.Edges, err = index.Pairs(env, opts.Radius, chainsOnly); err != nil {
 		return nil, err

@@ -29,6 +29,8 @@ type Problem struct {
 	Self   []float64    // each node's similarity to itself in an edge list, or nil
 
 	Distances bool
+	// Means, if not nil, measures the pairs of nodes that a list of distances leaves out.
+	Means func() Means
 
 	// Grain gives the step between neighbouring values in each coordinate of a
 	// point. It is nil if no column is rounded or discrete.
@@ -47,6 +49,14 @@ type Problem struct {
 	Radius float64
 	// Bounds are those of all the nodes, and a subset keeps them.
 	Bounds Bounds
+}
+
+// Means measures groups of nodes, each known by one of its nodes. At first each node is a group.
+type Means interface {
+	// Mean returns the mean distance between the items of two groups.
+	Mean(a, b int32) float64
+	// Merge moves the nodes of group b to group a.
+	Merge(a, b int32)
 }
 
 // Angular says that the user's distance is 1 minus a cosine, which goes as the square of that between points.

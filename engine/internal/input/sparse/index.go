@@ -142,3 +142,49 @@ func (x *Index) Pairs(env *work.Env, radius float64, componentsOnly bool) (*grap
 	}
 	return graph.FromEdges(n, edges), nil
 }
+
+// Groups measures the mean distance between groups of rows, which is 1 minus the product of their means.
+type Groups struct {
+	means Rows
+	count []float64
+}
+
+// Groups makes a group of each row, which stands for so many.
+func (x *Index) Groups(count []float64) *Groups {
+	return &Groups{slices.Clone(x.Rows), slices.Clone(count)}
+}
+
+// Mean returns the mean distance between the rows of two groups.
+func (g *Groups) Mean(a, b int32) float64 {
+	short, long, product := g.means[a], g.means[b], 0.0
+	if len(short) > len(long) {
+		short, long = long, short
+	}
+	for _, e := range short {
+		at, shared := slices.BinarySearchFunc(long, e.Token, func(f Entry, token int32) int { return int(f.Token - token) })
+		if long = long[at:]; shared {
+			product += float64(e.Value) * float64(long[0].Value)
+		}
+	}
+	return max(0, 1-product-roundOff)
+}
+
+// Merge moves the rows of group b to group a.
+func (g *Groups) Merge(a, b int32) {
+	first, second := g.means[a], g.means[b]
+	share, merged := g.count[b]/(g.count[a]+g.count[b]), make([]Entry, 0, len(first)+len(second))
+	for len(first)+len(second) > 0 {
+		token, sum := int32(math.MaxInt32), 0.0
+		if len(second) > 0 {
+			token = second[0].Token
+		}
+		if len(first) > 0 && first[0].Token <= token {
+			token, sum, first = first[0].Token, (1-share)*float64(first[0].Value), first[1:]
+		}
+		if len(second) > 0 && second[0].Token == token {
+			sum, second = sum+share*float64(second[0].Value), second[1:]
+		}
+		merged = append(merged, Entry{token, float32(sum)})
+	}
+	g.means[a], g.means[b], g.count[a] = merged, nil, g.count[a]+g.count[b]
+}

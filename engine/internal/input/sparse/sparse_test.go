@@ -88,6 +88,23 @@ func TestNearestEqualsBruteForce(t *testing.T) {
 	}
 }
 
+func TestGroupsHaveTheMeanDistance(t *testing.T) {
+	x, full := drawn(t, 8, 20)
+	count := []float64{1, 2, 3, 4, 5, 6}
+	g, want := x.Groups(count), 0.0
+	for _, merge := range [][2]int32{{0, 1}, {0, 2}, {4, 5}, {3, 4}} {
+		g.Merge(merge[0], merge[1])
+	}
+	for i := range 3 {
+		for j := 3; j < 6; j++ {
+			want += count[i] * count[j] * (1 - floats.Dot(full[i], full[j])) / (6 * 15)
+		}
+	}
+	if got := g.Mean(0, 3); math.Abs(got-want) > 1e-6 {
+		t.Errorf("the mean is %g, not %g", got, want)
+	}
+}
+
 func TestAssociationEqualsItsDefinition(t *testing.T) {
 	x, full := drawn(t, 9, 40)
 	mean, sum, squares := make([]float64, len(x.Tokens)), 0.0, 0.0

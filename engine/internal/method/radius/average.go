@@ -37,8 +37,9 @@ type forest struct {
 	sets  graph.Sets
 	rows  []float64
 	links [][]link
-	// clouds measures the pairs that the links leave out. Without it, they are all the unlisted distance apart.
+	// clouds or means measures the pairs that the links leave out. Without either, they are all the unlisted distance apart.
 	clouds   *clouds
+	means    problem.Means
 	unlisted float64
 
 	place   []int32 // scratch: 1 + the place of a group among the links of another
@@ -68,6 +69,9 @@ func (f *forest) joinListed() error {
 		}
 	}
 	f.unlisted = max(2*p.Radius, order.Median(longest))
+	if p.Means != nil {
+		f.means = p.Means()
+	}
 	f.join(graph.Nodes(p.N), p.Radius)
 	return p.Env.Err()
 }
@@ -168,6 +172,10 @@ func (f *forest) nearest(a int32, limit float64) int32 {
 				links[at].sum, links[at].pairs = mean*pairs, pairs
 			}
 		}
+		if f.means != nil && l.pairs != pairs {
+			mean = f.means.Mean(a, l.to)
+			links[at].sum, links[at].pairs = mean*pairs, pairs
+		}
 		if mean < least {
 			best, least = l.to, mean
 			links[0], links[at] = links[at], links[0] // so that the next search begins with a tight bound
@@ -200,6 +208,9 @@ func (f *forest) gather(a int32) []link {
 func (f *forest) merge(a, b int32) {
 	if f.clouds != nil {
 		f.clouds.merge(a, b)
+	}
+	if f.means != nil {
+		f.means.Merge(a, b)
 	}
 	f.sets.Join(a, b)
 	f.rows[a] += f.rows[b]
