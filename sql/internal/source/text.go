@@ -30,7 +30,7 @@ func (f *feature) wordsAdvice() string {
 	case prose.Sentences:
 		return fmt.Sprintf("; to use the column as text, add 'text=%s'", f.Name)
 	case prose.Names:
-		return fmt.Sprintf("; to group the spellings of a name, add 'text=%s', 'tokens=letters', 'radius=0.5' and 'linkage=average'", f.Name)
+		return fmt.Sprintf("; to group the spellings of a name, add 'text=%s', 'tokens=letters', 'radius=0.45' and 'linkage=average'", f.Name)
 	}
 	return fmt.Sprintf("; to use the column as categories, add 'categorical=%s'", f.Name)
 }
