@@ -20,7 +20,8 @@ const KeepParts, JoinParts Parts = true, false
 // Cut returns the cluster of each row, among k if the tree has as many, and their number. A branch that is far smaller than
 // the mean cluster is a chip, whose leaves go to the clusters that they are closest to, unless there would be too few without it.
 func (t *Tree) Cut(k int, parts Parts) (label []int32, count int) {
-	if label, count = t.split(k, tuning.Chip*floats.Sum(t.Items)/float64(k), parts); count < k {
+	mean := floats.Sum(t.Items) / float64(k)
+	if label, count = t.split(k, max(tuning.Chip*mean, min(t.Sliver, tuning.Sliver*mean)), parts); count < k {
 		label, count = t.split(k, 0, parts)
 	}
 	t.placeChips(label)

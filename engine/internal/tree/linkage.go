@@ -31,6 +31,8 @@ type Leaves struct {
 
 // Tree is the order in which leaves join.
 type Tree struct {
+	// Sliver is the items below which a branch is too thinly sampled to be a cluster, or 0.
+	Sliver float64
 	Leaves
 	// part has each leaf's part in the finest partition that the tree keeps.
 	part   []int32

@@ -130,3 +130,17 @@ func TestStabilityFallsWhereThePartitionsDisagree(t *testing.T) {
 		t.Errorf("got %v", got)
 	}
 }
+
+// The rows on which partitions disagree most are the last to join, and would take a cluster from a true split.
+func TestASliverOfASampleIsNoCluster(t *testing.T) {
+	mass, apart := []float64{80, 80, 80, 10}, []graph.Edge{{A: 0, B: 1, W: 3000}, {A: 1, B: 2, W: 1000}, {A: 2, B: 3, W: 1}}
+	leaves := tree.Leaves{Of: graph.Nodes(4), Between: graph.FromEdges(4, apart), Mass: mass, Items: mass}
+	linked := sampletest.Must(tree.Link(work.Background(), leaves))
+	for sliver, want := range map[float64][]int32{0: {0, 0, 1, 2}, 25: {0, 1, 2, 2}} {
+		linked.Sliver = sliver
+		got, _ := linked.Cut(3, tree.JoinParts)
+		if graph.Renumber(got); !slices.Equal(got, want) {
+			t.Errorf("slivers under %g: got %v, want %v", sliver, got, want)
+		}
+	}
+}

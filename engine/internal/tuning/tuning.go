@@ -11,6 +11,8 @@ const (
 	// Scales is the number of scales at which each proposer draws a partition.
 	// It is FewScales where the valleys do most of the deciding, or k is given for a large table.
 	Scales, FewScales = 32, 10
+	// A large table has time for LargeShare percent of those.
+	LargeShare = 65
 	// Each proposer adds a partition at a given k for so many scales.
 	ScalesPerRepeat = 5
 	// Leaves is the number of pieces on which the tree is built.
@@ -64,6 +66,8 @@ const (
 	// Chip is the share of a mean cluster's rows below which a branch is no cluster, unless a gap parts it.
 	// More loses small classes, and less spends clusters on pockets.
 	Chip = 0.05
+	// A sample that leaves rows out tells nothing of a branch with under SliverRows of its own, and the share Sliver of a mean cluster.
+	SliverRows, Sliver = 25, 0.35
 	// Coarser and Finer are the ratios of the numbers of clusters at neighbouring levels,
 	// where the data prefers none. Leeway is the deviation of their logarithms.
 	Coarser, Finer, Leeway = 3, 2, 0.7

@@ -10,6 +10,7 @@ import (
 )
 
 // mostSweeps bounds the passes over the rims, which stop once no weight moves by settled.
+// With links to the cores, what is left to move is less than the last move over their reach.
 const mostSweeps, settled = 60, 0.003
 
 // absorb gives each node the chances that a walk from it ends in each core. Those span the
@@ -40,7 +41,7 @@ func absorb(env *work.Env, p Partition, core []int32) (membership.Matrix, error)
 	}
 	const piece = grain / 8
 	moved := make([]float64, work.Chunks(len(free), piece))
-	for sweep := 0; sweep < mostSweeps && len(free) > 0 && (sweep == 0 || floats.Max(moved) > settled); sweep++ {
+	for sweep := 0; sweep < mostSweeps && len(free) > 0 && (sweep == 0 || floats.Max(moved) > settled*max(1, p.Reach)); sweep++ {
 		if err := env.Fits("the weights", 48*int64(len(rims.Values)+p.Graph.N)); err != nil {
 			return rims, err
 		}

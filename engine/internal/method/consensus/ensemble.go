@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sqlcluster/sqlcluster/engine/internal/kernel"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/dense"
 	"github.com/sqlcluster/sqlcluster/engine/internal/numeric/graph"
@@ -53,6 +55,9 @@ func drawEnsemble(ground *kernel.Ground, b *basins) (e *ensemble, err error) {
 	if b.kind == shape || k > 0 && ground.Graph.N > largeTable {
 		scales = tuning.FewScales
 	}
+	if b.kind == table && ground.Graph.N > largeTable {
+		scales = scales * tuning.LargeShare / 100
+	}
 	e.Proposals, err = propose.Gather(p.Env, e.sample, scales, k, slow)
 	return e, err
 }
@@ -84,6 +89,9 @@ func (e *ensemble) link(votes tree.Ensemble, k int, keep ...[]int32) (t *grown, 
 	if len(votes) > 0 {
 		if t.consensus, err = tree.Gather(env, e.sample, votes, part, k); err == nil {
 			t.Tree, err = tree.Link(env, t.consensus.Leaves, keep...)
+		}
+		if rows := len(e.sample.Node); err == nil && 2*rows < e.ground.Graph.N {
+			t.Sliver = tuning.SliverRows * floats.Sum(e.sample.Items) / float64(rows)
 		}
 		return t, err
 	}
