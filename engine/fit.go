@@ -17,34 +17,11 @@ func Fit(ctx context.Context, data Data, options Options) (*Result, error) {
 }
 
 func fit(in *input.Prepared) (*Result, error) {
-	s, err := solve(in)
+	s, err := method.Solve(in)
 	if err != nil {
 		return nil, err
 	}
 	return resultOf(in, s)
-}
-
-// solve runs the method. Any tokens gather into clusters once they are embedded,
-// so those that go together only by chance are one cluster unless more are asked for.
-func solve(in *input.Prepared) (*problem.Solution, error) {
-	const reason = "the words or features go together no more than by chance"
-	o := in.Opts
-	if !in.Random || o.K == 1 {
-		return method.Solve(in)
-	}
-	whole := o.K == 0 && o.MinK <= 1 && o.MaxSize == 0 && o.MaxShare == 0
-	if whole {
-		in.Opts.MaxK = 1
-	}
-	s, err := method.Solve(in)
-	switch in.Opts = o; {
-	case err != nil:
-	case whole:
-		s.Warnings.Add(problem.OneCluster(reason))
-	default:
-		s.Warnings.Add(reason + ", so the clusters may mean nothing")
-	}
-	return s, err
 }
 
 // alone checks the options, makes a problem of the data, and runs a job on that.

@@ -54,6 +54,7 @@ func fromEncoded(env *work.Env, table *features.Table, encoder *encode.Encoder, 
 		in.Node = node
 	}
 	in.Table, in.Encoder, in.Random, in.Notes = table, encoder, encoded.Random, append(encoded.Warnings, in.Notes...)
+	in.Embedded = tokens
 	for j, treatment := range encoded.Treatments {
 		if treatment != "" {
 			in.Treatments[j].Value = fmt.Sprintf("%s; %v", treatment, in.Treatments[j].Value)

@@ -6,7 +6,6 @@ import (
 
 	"github.com/sqlcluster/sqlcluster/engine/internal/input/encode"
 	"github.com/sqlcluster/sqlcluster/engine/internal/input/features"
-	"github.com/sqlcluster/sqlcluster/engine/internal/jitter"
 	"github.com/sqlcluster/sqlcluster/engine/internal/kernel/neighbors"
 	"github.com/sqlcluster/sqlcluster/engine/internal/problem"
 	"github.com/sqlcluster/sqlcluster/engine/internal/work"
@@ -67,9 +66,6 @@ func fromColumns(env *work.Env, table *features.Table, opts problem.Settings, gi
 	if err != nil {
 		return nil, err
 	}
-	if redraw != nil {
-		env.Ctx = jitter.WithRedraw(env.Ctx, redraw)
-	}
 	if sigma := opts.Sigma * learned.Unit; opts.Sigma > 0 && (sigma == 0 || math.IsInf(sigma, 0)) {
 		return nil, fmt.Errorf("sigma=%g is out of all proportion to the columns, whose values spread over about %.0e", opts.Sigma, 1/learned.Unit)
 	}
@@ -77,7 +73,7 @@ func fromColumns(env *work.Env, table *features.Table, opts problem.Settings, gi
 	in := &Prepared{
 		Problem: &problem.Problem{
 			Env: env, Opts: opts, N: nodes.Points.N, Count: nodes.Count, Points: nodes.Points, Unit: learned.Unit,
-			Grain: learned.Grain(), Kindred: learned.Kindred, Radius: reach(learned.Chord(opts.Radius), nodes.Points.Rest != nil),
+			Grain: learned.Grain(), Redraw: redraw, Kindred: learned.Kindred, Radius: reach(learned.Chord(opts.Radius), nodes.Points.Rest != nil),
 		},
 		Node: nodes.Of, Notes: learned.Warnings, Table: table, Transform: learned.Transform,
 	}

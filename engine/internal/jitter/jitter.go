@@ -128,7 +128,6 @@ func (b *Copies) scatter(share []float64, spacing float64) {
 	q.Count, q.Mass = graph.Gather(p.Count, b.origin), graph.Gather(p.Mass, b.origin)
 	copies, steps := graph.Group(b.origin, p.N), make([]float64, p.Points.Dim)
 	rng, spread := rand.New(rand.NewPCG(0, 3)), spacing/4/math.Sqrt(float64(p.Points.Dim))
-	redraw := redrawOf(p.Env.Ctx)
 	b.redrawn = make([]bool, p.N)
 	for i, v := range b.origin {
 		if i%problem.Grain == 0 && p.Env.Err() != nil {
@@ -136,8 +135,8 @@ func (b *Copies) scatter(share []float64, spacing float64) {
 		}
 		own, point := copies.Of(int(v)), q.Points.Row(i)
 		q.Count[i], q.Mass[i] = q.Count[i]/float64(len(own)), q.Mass[i]/float64(len(own))
-		if redraw != nil && int(own[0]) != i {
-			b.redrawn[v] = redraw(point, uint64(i-int(own[0])))
+		if p.Redraw != nil && int(own[0]) != i {
+			b.redrawn[v] = p.Redraw(point, uint64(i-int(own[0])))
 		}
 		if b.rounded {
 			p.Grain(point, steps)

@@ -28,8 +28,31 @@ var Methods = problem.Choices[Method]{
 	{Name: "margin", Value: margin.Method{}},
 }
 
-// Solve answers what needs no method, and hands the rest to one.
+// Solve runs the method. Any tokens gather into clusters once they are embedded,
+// so those that go together only by chance are one cluster unless more are asked for.
 func Solve(in *input.Prepared) (*problem.Solution, error) {
+	const reason = "the words or features go together no more than by chance"
+	o := in.Opts
+	if !in.Random || o.K == 1 {
+		return checked(in)
+	}
+	whole := o.K == 0 && o.MinK <= 1 && o.MaxSize == 0 && o.MaxShare == 0
+	if whole {
+		in.Opts.MaxK = 1
+	}
+	s, err := checked(in)
+	switch in.Opts = o; {
+	case err != nil:
+	case whole:
+		s.Warnings.Add(problem.OneCluster(reason))
+	default:
+		s.Warnings.Add(reason + ", so the clusters may mean nothing")
+	}
+	return s, err
+}
+
+// checked answers what needs no method, and hands the rest to one.
+func checked(in *input.Prepared) (*problem.Solution, error) {
 	k, items := in.Opts.K, len(in.Node)
 	switch {
 	case items == 0:

@@ -35,6 +35,12 @@ type Problem struct {
 	// Grain gives the step between neighbouring values in each coordinate of a
 	// point. It is nil if no column is rounded or discrete.
 	Grain func(point []float32, steps []float64)
+	// Redraw, if not nil, replaces a point by another that its rows might have had, if most of them have gaps that were
+	// estimated, and reports whether it did. Each draw above 0 gives another. Equal rows get equal estimates, so those of
+	// a survey that stop after the first question make a pile, which this spreads over all that they might be.
+	Redraw func(point []float32, draw uint64) bool
+	// Embedded says that the points are directions which were learned from tokens. Their shape means nothing.
+	Embedded bool
 	// Recall, if not 0, is the share of their true neighbours that is enough for the nodes.
 	// It is set only where a large table is searched roughly, which may also shorten its lists.
 	Recall float64

@@ -132,7 +132,7 @@ func (c *Coding) settle(estimate []float64) {
 }
 
 // Redraw returns a function that estimates the gaps of a pile of equal rows afresh, as
-// package jitter takes it, or nil if there is no such pile.
+// a problem takes it, or nil if there is no such pile.
 func (l *Learned) Redraw(env *work.Env, nodes *Nodes) (func(point []float32, draw uint64) bool, error) {
 	if l.Estimates == nil {
 		return nil, nil

@@ -126,7 +126,7 @@ func kindOf(ground *kernel.Ground, slow *spectral.Search) kind {
 		return shape
 	case p.Points == nil:
 		return network
-	case n < fewNodes:
+	case n < fewNodes || p.Embedded:
 		return table
 	case p.Points.Dim <= 2 || p.Points.Dim == 3 && chance.Flat() || !chance.Wide() && isCurved(ground, slow):
 		return shape
