@@ -117,7 +117,10 @@ func Run(ground *kernel.Ground, k, maxK int) (*Search, error) {
 // Only in few dimensions is that worth more eigenvectors: elsewhere the next ones
 // sit on pockets, and other proposers find many clusters at far less cost.
 func (s *Search) wantsMore(pieces int) bool {
-	if s.net.Observed || !s.net.Terrain.Chance.Flat() {
+	// A graph that would not contract has more dimensions than its mutual neighbours suggest.
+	points := s.ground.Problem.Points
+	stubborn := s.net.Graph.N > searchNodes && points != nil && points.Dim > 3
+	if s.net.Observed || !s.net.Terrain.Chance.Flat() || stubborn {
 		return false
 	}
 	plain, found, given := s.Best[pieces], s.Supported(pieces), s.net.Components-1
