@@ -89,7 +89,7 @@ func TestEveryKindOfSource(t *testing.T) {
 	for _, c := range []struct{ name, setup, args, want string }{
 		{"two columns", "", "birds mass beak", "↑ beak"},
 		{"one column", "", "main.birds mass", "↑ rows drawn"},
-		{"categories", "", "birds kind mass categorical=kind", "kind=héron: 100%"},
+		{"categories", "", "birds kind mass categorical=kind", "kind=héron: >99%"},
 		{"only categories", "", "birds kind categorical=kind k=3", "kind=crow"},
 		{"vectors", "CREATE VIEW v AS SELECT kind || rowid AS id, json_array(mass, 100 * beak, 0) AS e FROM birds WHERE mass NOTNULL", "v e", "view of 3 dimensions"},
 		{"blob keys", "CREATE TABLE b(k PRIMARY KEY, x, y); INSERT INTO b SELECT CAST(rowid AS BLOB), mass, beak FROM birds", "b x y", "↑ y"},
