@@ -55,8 +55,8 @@ def scores(file: Path) -> list[float]:
     columns, values, needed = source(file, header[1:end], [row[1:end] for row in rows])
     with host.stored(columns, values) as database:
         table = host.call("fuzzy_labels", [*columns, *needed, f"k={k}"])
-        lines = host.run(database, f"SELECT ifnull(cluster, -1) || ',' || ifnull(weight, 0) FROM {table} ORDER BY item").lines
-    found = np.array([line.split(",") for line in lines], float)
+        lines = host.run(database, f"SELECT ifnull(cluster, -1), ifnull(weight, 0) FROM {table} ORDER BY item").lines
+    found = np.array([line.split("|") for line in lines], float)
     ours = doubt(truth, found[:, 0].astype(np.int64), found[:, 1])
     if end == 1:
         return [ours, np.nan, np.nan]

@@ -187,6 +187,7 @@ func (d *digest) mixGroup(g *source.Group) {
 			mix(d, x.Start)
 			mix(d, x.Times)
 			mix(d, x.Values)
+			mix(d, []bool{x.Dates})
 		}
 	}
 }
