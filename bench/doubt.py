@@ -73,8 +73,9 @@ def main() -> None:
         sys.exit(__doc__)
     print(f"{'':24}sqlcluster  k-means  mixture")
     for folder in map(Path, sys.argv[1:]):
-        table = np.ma.masked_invalid([scores(file) for file in sorted(folder.glob("*.csv.gz"))])
-        print(f"{folder.name:24}" + "".join(f"{mean:9.3f}" for mean in table.mean(axis=0).filled(np.nan)), flush=True)
+        table = np.array([scores(file) for file in sorted(folder.glob("*.csv.gz"))])
+        means = [np.nan if np.isnan(column).all() else np.nanmean(column) for column in table.T]
+        print(f"{folder.name:24}" + "".join(f"{mean:9.3f}" for mean in means), flush=True)
 
 
 if __name__ == "__main__":

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sqlcluster/sqlcluster/engine"
 	. "github.com/sqlcluster/sqlcluster/engine/internal/enginetest"
 )
@@ -70,8 +72,8 @@ func TestScatterIsSetAside(t *testing.T) {
 			}
 			labels := slices.Repeat([]int32{-1}, len(fresh.Truth))
 			for i := range labels {
-				if got.Start[i+1] > got.Start[i] {
-					labels[i] = got.Clusters[got.Start[i]]
+				if lo, hi := got.Start[i], got.Start[i+1]; hi > lo {
+					labels[i] = got.Clusters[lo+floats.MaxIdx(got.Weights[lo:hi])]
 				}
 			}
 			if ari := fresh.Agreement(labels); ari < c.ari-0.03 {
