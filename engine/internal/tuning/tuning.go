@@ -83,8 +83,9 @@ const (
 
 // The test for one cloud. Lower bars find more faint structure, and split more single clouds.
 const (
-	// Sigmas is by how many deviations a table must be more clustered than its surrogates.
-	Sigmas = 2
+	// Sigmas is by how many deviations a table must be more clustered than its surrogates. One of
+	// several basins needs BasinSigmas, as each is a chance of a false alarm, and there is an answer without it.
+	Sigmas, BasinSigmas = 2, 3.2
 	// Faint is the strength of a valley in a shape from which the ensemble takes a second look. Less costs time.
 	Faint = 0.4
 	// Saving is the share of its own description that a partition of a network must save.

@@ -46,14 +46,18 @@ func (e *ensemble) prune(t *grown, l level) (pruned level, evidence float64, err
 func (e *ensemble) cloudTest(t *grown, l level) (func(rows []int32) (evidence float64, err error), error) {
 	env := e.ground.Problem.Env
 	if e.basins.kind == table {
+		bar := float64(tuning.Sigmas)
+		if e.basins.k > 1 {
+			bar = tuning.BasinSigmas
+		}
 		return func(rows []int32) (float64, error) {
 			// Categories have no order along which one cloud could stretch, so those that go with other columns are groups.
 			evidence := float64(e.ground.Problem.Kindred)
-			if evidence = max(evidence, surrogate.Skew(e.sample.Blurred, rows, e.sample.Measurements())/tuning.Sigmas); evidence >= convincing {
+			if evidence = max(evidence, surrogate.Skew(e.sample.Blurred, rows, e.sample.Measurements())/bar); evidence >= convincing {
 				return evidence, nil
 			}
 			sigmas, err := surrogate.Sigmas(env, e.sample.Blurred, rows)
-			return max(evidence, sigmas/tuning.Sigmas), err
+			return max(evidence, sigmas/bar), err
 		}, nil
 	}
 	strengths := sync.OnceValues(func() ([]float64, error) { return e.valleys(l) })

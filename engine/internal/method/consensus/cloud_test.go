@@ -107,3 +107,24 @@ func TestAGraphOfOneCloudIsOneCommunity(t *testing.T) {
 		}
 	})
 }
+
+func TestGroupsThatStandApartAreSeldomSplit(t *testing.T) {
+	const draws, groups, most = 24, 5, 1
+	split := 0
+	for seed := range uint64(draws) {
+		s := DrawRows(seed, 400, groups, func(rng *rand.Rand, group int) []float64 {
+			row, size := make([]float64, 8), 3*rng.NormFloat64()
+			for a := range row {
+				row[a] = size + rng.NormFloat64()
+			}
+			row[group] += 40
+			return row
+		})
+		if FitSound(t, s.Table, "threads=1").K != groups {
+			split++
+		}
+	}
+	if split > most {
+		t.Errorf("%d of %d draws did not get %d clusters", split, draws, groups)
+	}
+}
